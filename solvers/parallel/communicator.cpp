@@ -158,7 +158,12 @@ std::span<double> Communicator::receive(std::size_t count, int from) const {
 }
 
 std::span<double> Communicator::exchange(std::span<const double> values, int peer) const {
-  const std::span<double> inbox = state_->inbox_for(values.size());
+  return exchange_for(values, values.size(), peer);
+}
+
+std::span<double> Communicator::exchange_for(std::span<const double> values, std::size_t count,
+                                             int peer) const {
+  const std::span<double> inbox = state_->inbox_for(count);
   MPI_Sendrecv(values.data(), count_of(values), MPI_DOUBLE, peer, kTag, inbox.data(),
                count_of(inbox), MPI_DOUBLE, peer, kTag, state_->comm, MPI_STATUS_IGNORE);
   return inbox;

@@ -40,6 +40,9 @@ class Communicator {
   void send(std::span<const double> values, int to) const;
   [[nodiscard]] std::span<double> receive(std::size_t count, int from) const;
   [[nodiscard]] std::span<double> exchange(std::span<const double> values, int peer) const;
+  /// An exchange in which the peer sends `count` values.
+  [[nodiscard]] std::span<double> exchange_for(std::span<const double> values, std::size_t count,
+                                               int peer) const;
   /// Receiving up to `count` values will not allocate.
   void reserve(std::size_t count) const;
   /// Bytes that this rank has received point to point.

@@ -3,27 +3,60 @@
 namespace bqbench {
 namespace {
 
+/// Halving costs one more message, whose latency is worth a few hundred bytes or more.
+constexpr std::size_t kShortestHalved = 64;
+
 void accumulate_into(std::span<double> values, std::span<const double> more) {
   for (std::size_t i = 0; i < values.size(); ++i) values[i] += more[i];
 }
 
+/// The members of a team that sum among themselves: a power of two. Each of the first `pairs`
+/// stands for the rank after it too.
+struct Core {
+  const Communicator& comm;
+  int first_rank;
+  int count;
+  int pairs;
+  int place;
+
+  /// Sums over the members at `distance` and beyond.
+  ///
+  /// Near ranks go first, and each keeps half of what is left (Rabenseifner's reduction). So the
+  /// ranks of a host hold different parts by the time they use its link, and a value crosses it
+  /// once and not once a rank. Short parts are exchanged whole, as is the last.
+  void sum(std::span<double> values, int distance) const {
+    if (distance == count) return;
+    const int other = place ^ distance;
+    const int peer = first_rank + other + std::min(other, pairs);
+    if (values.size() < kShortestHalved || 2 * distance == count) {
+      accumulate_into(values, comm.exchange(values, peer));
+      return sum(values, 2 * distance);
+    }
+    std::span<double> kept = values.first(values.size() / 2);
+    std::span<double> given = values.subspan(kept.size());
+    if (other < place) std::swap(kept, given);
+    accumulate_into(kept, comm.exchange_for(given, kept.size(), peer));
+    sum(kept, 2 * distance);
+    std::ranges::copy(comm.exchange_for(kept, given.size(), peer), given.begin());
+  }
+};
+
 }  // namespace
 
-// Recursive doubling. Members beyond the largest power of two hand their values to a partner.
+// Members beyond a power of two hand their values to a neighbour, which is likely on their host.
 void Team::sum(std::span<double> values) const {
-  const int core = static_cast<int>(std::bit_floor(static_cast<unsigned>(ranks_.count)));
+  const int count = static_cast<int>(std::bit_floor(static_cast<unsigned>(ranks_.count)));
+  const int pairs = ranks_.count - count;
+  const bool paired = place_ < 2 * pairs;
   const int rank = comm_.rank();
-  if (place_ >= core) {
-    comm_.send(values, rank - core);
-    std::ranges::copy(comm_.receive(values.size(), rank - core), values.begin());
+  if (paired && place_ % 2 == 1) {
+    comm_.send(values, rank - 1);
+    std::ranges::copy(comm_.receive(values.size(), rank - 1), values.begin());
     return;
   }
-  const bool has_partner = place_ + core < ranks_.count;
-  if (has_partner) accumulate_into(values, comm_.receive(values.size(), rank + core));
-  for (int distance = 1; distance < core; distance *= 2) {
-    accumulate_into(values, comm_.exchange(values, ranks_.first + (place_ ^ distance)));
-  }
-  if (has_partner) comm_.send(values, rank + core);
+  if (paired) accumulate_into(values, comm_.receive(values.size(), rank + 1));
+  Core{comm_, ranks_.first, count, pairs, paired ? place_ / 2 : place_ - pairs}.sum(values, 1);
+  if (paired) comm_.send(values, rank + 1);
 }
 
 }  // namespace bqbench

@@ -19,7 +19,7 @@ struct RankRange {
   auto operator<=>(const RankRange&) const = default;
 };
 
-/// Collectives among the ranks that hold one node, in log2(count) messages a rank.
+/// Collectives among the ranks that hold one node, in O(log count) messages a rank.
 ///
 /// They are built on sends because the teams of sibling nodes overlap, because all holders must
 /// end with the same bits, and because a tall QR keeps what each merge made.

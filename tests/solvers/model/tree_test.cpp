@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <bit>
+#include <cmath>
 #include <set>
 
 #include "experiments/conformance/dense_reference.hpp"
@@ -75,6 +76,27 @@ TEST(ParallelTeam, SumsOverAnyRangeInLogarithmicTraffic) {
       EXPECT_EQ(values[0], ((1 << count) - 1) << first);
       EXPECT_LE(world().received_bytes() - before,
                 sizeof(double) * std::bit_width(static_cast<unsigned>(count)));
+    }
+  }
+}
+
+TEST(ParallelTeam, LeavesTheSameBitsOnAllMembersAtAnyLength) {
+  for (int count = 1; count <= world().size(); ++count) {
+    const RankRange ranks{world().size() - count, count};
+    if (!ranks.contains(world().rank())) continue;
+    for (const int length : {0, 63, 64, 65, 131, 1001}) {
+      const auto term = [](int rank, int i) { return std::sin(1.0 + rank * 1009 + i); };
+      std::vector<double> values(length);
+      for (int i = 0; i < length; ++i) values[i] = term(world().rank(), i);
+      const Team team(world(), ranks);
+      team.sum(values);
+      std::vector<double> of_first = values;
+      team.broadcast(of_first);
+      EXPECT_EQ(values, of_first);
+      for (int i = 0; i < length; ++i) {
+        for (int rank = ranks.first; rank < world().size(); ++rank) values[i] -= term(rank, i);
+      }
+      EXPECT_THAT(values, testing::Each(testing::DoubleNear(0, 1e-14)));
     }
   }
 }
