@@ -12,4 +12,10 @@ void Sweep::throw_if_broken(const char* cause) {
   if (node >= 0) throw Breakdown(node, cause);
 }
 
+// Each value that arrives is added to one of this rank's.
+void Sweep::state_messages(std::uint64_t received_bytes) const {
+  const double values = static_cast<double>(received_bytes) / sizeof(double);
+  counter_->count(dense_work::call(values, 3 * values));
+}
+
 }  // namespace bqbench

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 
+#include "solvers/backends/node_work.hpp"
 #include "solvers/model/tree.hpp"
 
 namespace bqbench {
@@ -21,6 +23,12 @@ class ActivityObserver {
   virtual void begin(Activity activity) = 0;
 };
 
+/// An observer that also hears the work of each step, within the activity that it belongs to.
+class WorkObserver : public ActivityObserver {
+ public:
+  virtual void count(const NodeWork& work) = 0;
+};
+
 /// The walk over a distributed tree. Each BQ variant supplies the arithmetic of a wave of nodes.
 ///
 /// Going up, a node's owner adds its term to the parent's partial sum, and the parent's holders
@@ -28,7 +36,8 @@ class ActivityObserver {
 class Sweep {
  public:
   Sweep() = default;
-  Sweep(const Tree& tree, ActivityObserver* observer) : tree_(&tree), observer_(observer) {}
+  Sweep(const Tree& tree, ActivityObserver* observer)
+      : tree_(&tree), observer_(observer), counter_(dynamic_cast<WorkObserver*>(observer)) {}
 
   /// From the leaves to depth `top`: `combine(wave, team)` on a shared wave, then `work(wave)`.
   template <class Combine, class Work>
@@ -54,13 +63,24 @@ class Sweep {
   void communicate(const Wave& wave, Exchange&& exchange) const {
     if (!wave.shared()) return;
     announce(Activity::communication);
+    const std::uint64_t before = tree_->comm().received_bytes();
     exchange(wave, Team(tree_->comm(), wave.holders));
+    if (counter_ != nullptr) state_messages(tree_->comm().received_bytes() - before);
   }
 
   template <class Work>
   void compute(const Wave& wave, Work&& work) const {
     announce(wave.shared() || wave.depth == 0 ? Activity::coordination : Activity::compute);
     work(wave);
+  }
+
+  /// States `work_of(node)` for each node of the wave. It is called only if the observer counts.
+  template <class WorkOf>
+  void state_work(const Wave& wave, WorkOf work_of) const {
+    if (counter_ == nullptr) return;
+    NodeWork work;
+    for (const Node& node : tree_->nodes(wave)) work += work_of(node);
+    counter_->count(work);
   }
 
   /// Notes a breakdown. The sweep must go on, with whatever numbers, for other ranks wait on it.
@@ -75,9 +95,12 @@ class Sweep {
     if (observer_ != nullptr) observer_->begin(activity);
   }
 
+  void state_messages(std::uint64_t received_bytes) const;
+
   const Tree* tree_ = nullptr;
   ActivityObserver* observer_ = nullptr;
   int broken_ = -1;
+  WorkObserver* counter_ = nullptr;
 };
 
 }  // namespace bqbench

@@ -6,6 +6,7 @@ include(CMakePackageConfigHelpers)
 set(public_headers
   solvers/backends/augmented_backend.hpp
   solvers/backends/backend.hpp
+  solvers/backends/node_work.hpp
   solvers/backends/refinement.hpp
   solvers/backends/registry.hpp
   solvers/backends/sweep.hpp

@@ -63,4 +63,14 @@ void copy_transposed(ConstMatrixView from, MatrixView to) {
   }
 }
 
+double* pack_triangle(ConstMatrixView from, double* packed) {
+  for (int j = 0; j < from.rows; ++j) packed = std::copy_n(&from(j, j), from.rows - j, packed);
+  return packed;
+}
+
+const double* unpack_triangle(const double* packed, MatrixView to) {
+  for (int j = 0; j < to.rows; packed += to.rows - j++) std::copy_n(packed, to.rows - j, &to(j, j));
+  return packed;
+}
+
 }  // namespace bqbench::lapack

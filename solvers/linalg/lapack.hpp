@@ -22,5 +22,8 @@ void solve_cholesky(ConstMatrixView l, double* x);
 
 void copy(ConstMatrixView from, MatrixView to);
 void copy_transposed(ConstMatrixView from, MatrixView to);
+/// Copies the lower triangle to or from an array, column by column. Returns the end of its part.
+double* pack_triangle(ConstMatrixView from, double* packed);
+const double* unpack_triangle(const double* packed, MatrixView to);
 
 }  // namespace bqbench::lapack

@@ -26,14 +26,22 @@ Factors::Factors(const Tree& tree) : tree_(&tree) {
   g_hats_.resize(next.g_hat);
   half_bs_.resize(next.half_b);
   scratch_.resize(scratch);
+  for (const Wave& wave : tree.waves()) {
+    const std::size_t squares = offsets_[wave.last].g_hat - offsets_[wave.first].g_hat;
+    if (wave.shared()) message_.resize(std::max(message_.size(), squares));
+  }
 }
 
 void Factors::clear() {
   std::ranges::fill(g_hats_, 0.0);
 }
 
-std::span<double> Factors::sums(const Wave& wave) {
-  return {g_hats_.data() + offsets_[wave.first].g_hat, g_hats_.data() + offsets_[wave.last].g_hat};
+void Factors::combine(const Wave& wave, const Team& team) {
+  double* end = message_.data();
+  for (int i = wave.first; i < wave.last; ++i) end = lapack::pack_triangle(g_hat(i), end);
+  team.sum({message_.data(), end});
+  const double* next = message_.data();
+  for (int i = wave.first; i < wave.last; ++i) next = lapack::unpack_triangle(next, g_hat(i));
 }
 
 bool Factors::factorize_scenario(int index, std::span<const double> d) {

@@ -23,8 +23,8 @@ class Factors {
 
   /// Sets every partial sum of G^ to zero.
   void clear();
-  /// The partial sums of G^ for the heads in a wave.
-  std::span<double> sums(const Wave& wave);
+  /// Adds up the team's partial sums of G^ for the heads in a wave.
+  void combine(const Wave& wave, const Team& team);
 
   /// R_i = A_i D_i A_i^T (10). Adds T_i^T R_i^-1 T_i to the parent's G^ (13).
   [[nodiscard]] bool factorize_scenario(int index, std::span<const double> d);
@@ -56,6 +56,7 @@ class Factors {
   std::vector<double> g_hats_;
   std::vector<double> half_bs_;
   std::vector<double> scratch_;
+  std::vector<double> message_;
 };
 
 }  // namespace bqbench::paper

@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "solvers/backends/paper/factors.hpp"
+#include "solvers/backends/paper/work.hpp"
 #include "solvers/linalg/lapack.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/model/vectors.hpp"
@@ -37,7 +38,7 @@ class PaperBackend final : public Backend {
 
   void factorize(std::span<const double> d) override {
     factors_->clear();
-    sweep_.up([&](const Wave& wave, const Team& team) { team.sum(factors_->sums(wave)); },
+    sweep_.up([&](const Wave& wave, const Team& team) { factors_->combine(wave, team); },
               [&](const Wave& wave) {
                 for (int i = wave.first; i < wave.last; ++i) {
                   const bool done = paper::is_head(tree_->node(i))
@@ -45,6 +46,7 @@ class PaperBackend final : public Backend {
                                         : factors_->factorize_scenario(i, d);
                   if (!done) sweep_.note_breakdown(tree_->node(i));
                 }
+                sweep_.state_work(wave, paper::factorize_work);
               });
     sweep_.throw_if_broken("Cholesky met a pivot that is not positive");
   }
@@ -74,11 +76,14 @@ class PaperBackend final : public Backend {
                     if (node.depth > top) node.t.add_transposed_product(p, q1(node.parent));
                   }
                 }
+                sweep_.state_work(wave,
+                                  [&](const Node& node) { return paper::up_work(node, top); });
               },
               top);
     sweep_.down(
         [&](const Wave& wave) {
           for (int i = wave.first; i < wave.last; ++i) correct_scenario(i, -1, dy);  // (16)
+          sweep_.state_work(wave, paper::down_work);
         },
         top + 1);
   }
@@ -90,10 +95,14 @@ class PaperBackend final : public Backend {
       for (const Node& node : tree_->nodes(wave)) {
         if (node.owned) node.t.add_transposed_product(dy.data() + node.row_offset, q1(0));  // (30)
       }
+      sweep_.state_work(wave, paper::link_work);
     });
     const Wave& root = tree_->waves().front();
     sweep_.communicate(root, [&](const Wave& wave, const Team& team) { sum_v1(wave, team); });
-    sweep_.compute(root, [&](const Wave& /*root*/) { solve_head(0, dy.data()); });
+    sweep_.compute(root, [&](const Wave& /*root*/) {
+      solve_head(0, dy.data());
+      sweep_.state_work(root, paper::head_work);
+    });
   }
 
   /// Finddysparse: solves (50), whose right-hand side is zero below the head (56). So no scenario
@@ -113,6 +122,7 @@ class PaperBackend final : public Backend {
             solve_head(i, p_hat_.data());  // (57), (59), (61)
             for (int r = 0; r < node.rows(); ++r) dy[node.row_offset + r] -= p_hat_[r];
           }
+          sweep_.state_work(wave, paper::down_work);
         },
         1);
   }

@@ -18,6 +18,8 @@
 #include <optional>
 
 #include "solvers/backends/qr/storage.hpp"
+#include "solvers/backends/qr/work.hpp"
+#include "solvers/linalg/lapack.hpp"
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench {
@@ -26,6 +28,10 @@ namespace {
 
 void clear(Rows matrix) {
   std::fill_n(matrix.data, matrix.size(), 0.0);
+}
+
+MatrixView transposed(Rows r) {
+  return {r.data, r.columns, r.rows, static_cast<int>(padded(r.columns))};
 }
 
 bool invertible(Rows r) {
@@ -50,6 +56,7 @@ class QrBackend final : public Backend {
     sweep_.up([&](const Wave& wave, const Team& team) { merge_r_h(wave, team); },
               [&](const Wave& wave) {
                 for (const Panel& panel : storage_->wave(wave).panels) factorize_panel(panel, d);
+                sweep_.state_work(wave, factorize_work);
               });
     sweep_.throw_if_broken("its block lacks full row rank, or D is not positive and finite");
   }
@@ -60,11 +67,13 @@ class QrBackend final : public Backend {
     sweep_.up([&](const Wave& wave, const Team& team) { merge_h(wave, team); },
               [&](const Wave& wave) {
                 for (const Panel& panel : storage_->wave(wave).panels) solve_up(panel, dy.data());
+                sweep_.state_work(wave, solve_work);
               });
     sweep_.down([&](const Wave& wave) {
       const std::vector<Panel>& panels = storage_->wave(wave).panels;
       std::for_each(panels.rbegin(), panels.rend(),
                     [&](const Panel& panel) { solve_down(panel, dy.data()); });
+      sweep_.state_work(wave, solve_work);
       sweep_.communicate(wave, [&](const Wave& /*same*/, const Team& team) {
         split_h(wave, team);
         team.broadcast(part(dy, tree_->nodes(wave), Axis::rows));
@@ -88,13 +97,24 @@ class QrBackend final : public Backend {
 
   void merge_r_h(const Wave& wave, const Team& team) {
     const WaveFactors& factors = storage_->wave(wave);
-    team.reduce(factors.r_h, [&](int step, std::span<const double> received) {
+    const auto pack = [&] {
+      double* end = factors.triangles.data();
+      for (const NodeFactors& node : factors.nodes) {
+        end = lapack::pack_triangle(transposed(node.r_h), end);
+      }
+    };
+    pack();
+    team.reduce(factors.triangles, [&](int step, std::span<const double> received) {
+      const double* next = received.data();
       for (std::size_t i = 0; i < factors.nodes.size(); ++i) {
         const Rows r_h = factors.nodes[i].r_h;
-        std::copy_n(received.begin() + (r_h.data - factors.r_h.data()), r_h.size(), storage_->x());
-        kernels_.absorb(r_h, {storage_->x(), r_h.rows, r_h.columns}, factors.merges[step][i],
-                        storage_->work());
+        const Rows theirs{storage_->x(), r_h.rows, r_h.columns};
+        clear(theirs);
+        next = lapack::unpack_triangle(next, transposed(theirs));
+        kernels_.absorb(r_h, theirs, factors.merges[step][i], storage_->work());
       }
+      pack();
+      sweep_.state_work(wave, merge_work);
     });
   }
 
@@ -189,6 +209,7 @@ class QrBackend final : public Backend {
       double* h = factors.nodes[i].h;
       apply(factors.merges[step][i], h, peer.data() + (h - factors.h.data()), storage_->work());
     }
+    sweep_.state_work(wave, apply_merge_work);
     return peer;
   }
 

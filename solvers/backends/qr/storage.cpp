@@ -82,12 +82,12 @@ WaveFactors Storage::lay_out(const Wave& wave) {
   made.merges.resize(Team(tree_.comm(), wave.holders).merges());
 
   Requests requests;
-  std::size_t r_h_size = 0;
+  std::size_t triangles_size = 0;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const int n = nodes[i].leaf ? 0 : nodes[i].columns();
     made.nodes[i].r_h = {nullptr, n, n};
     requests.add(made.nodes[i].r_h.data, made.nodes[i].r_h.size());
-    r_h_size += made.nodes[i].r_h.size();
+    if (wave.shared()) triangles_size += static_cast<std::size_t>(n) * (n + 1) / 2;
     for (auto& merge : made.merges) merge.push_back({nullptr, n, n});
   }
   for (auto& merge : made.merges) {
@@ -108,9 +108,11 @@ WaveFactors Storage::lay_out(const Wave& wave) {
   }
   double* merged_e = nullptr;
   requests.add(merged_e, made.merges.size() * h_size);
+  double* triangles = nullptr;
+  requests.add(triangles, triangles_size);
   made.memory = requests.allocate();
   made.merged_e = {merged_e, made.merges.size() * h_size};
-  made.r_h = {made.nodes.front().r_h.data, r_h_size};
+  made.triangles = {triangles, triangles_size};
   made.h = {made.nodes.front().h, h_size};
   return made;
 }

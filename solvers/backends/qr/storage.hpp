@@ -28,9 +28,9 @@ struct WaveFactors {
   std::vector<NodeFactors> nodes;
   std::vector<Panel> panels;
   std::vector<std::vector<Reflectors>> merges;  ///< by step of the team's reduction, then by node
-  std::span<double> r_h;                        ///< of all nodes, as one message
-  std::span<double> h;                          ///< likewise
-  std::span<double> merged_e;                   ///< by step, the part of e that a merge leaves
+  std::span<double> triangles;  ///< room for each R_H of a shared wave, as a message
+  std::span<double> h;          ///< of all nodes, as one message
+  std::span<double> merged_e;   ///< by step, the part of e that a merge leaves
   simd::Arena memory;
 };
 

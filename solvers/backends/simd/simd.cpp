@@ -6,6 +6,7 @@
 
 #include "solvers/backends/simd/leaf_batches.hpp"
 #include "solvers/backends/simd/single_nodes.hpp"
+#include "solvers/backends/simd/work.hpp"
 
 namespace bqbench {
 namespace {
@@ -44,6 +45,7 @@ class SimdBackend final : public Backend {
               [&](const Wave& wave) {
                 batches_->factorize(number(wave), d, sweep_);
                 singles_->factorize(number(wave), d, sweep_);
+                sweep_.state_work(wave, simd::factorize_work);
               });
     sweep_.throw_if_broken("Cholesky met a pivot that is not positive");
   }
@@ -54,10 +56,12 @@ class SimdBackend final : public Backend {
               [&](const Wave& wave) {
                 batches_->solve_up(number(wave), b);
                 singles_->solve_up(number(wave), b, dy);
+                sweep_.state_work(wave, simd::solve_work);
               });
     sweep_.down([&](const Wave& wave) {
       singles_->solve_down(number(wave), dy);
       batches_->solve_down(number(wave), b, dy);
+      sweep_.state_work(wave, simd::solve_work);
     });
   }
 

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 
+#include "solvers/linalg/lapack.hpp"
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench::simd {
@@ -124,16 +125,10 @@ void SingleNodes::clear_h() {
 
 void SingleNodes::combine_h(int wave, const Team& team) {
   double* end = message_.data();
-  for (const Packed& packed : of_wave(wave)) {
-    const MatrixView h = packed.sums.h;
-    for (int j = 0; j < h.rows; ++j) end = std::copy_n(&h(j, j), h.rows - j, end);
-  }
+  for (const Packed& packed : of_wave(wave)) end = lapack::pack_triangle(packed.sums.h, end);
   team.sum({message_.data(), end});
   const double* next = message_.data();
-  for (const Packed& packed : of_wave(wave)) {
-    const MatrixView h = packed.sums.h;
-    for (int j = 0; j < h.rows; next += h.rows - j++) std::copy_n(next, h.rows - j, &h(j, j));
-  }
+  for (const Packed& packed : of_wave(wave)) next = lapack::unpack_triangle(next, packed.sums.h);
 }
 
 void SingleNodes::factorize(int wave, std::span<const double> d, Sweep& sweep) {
