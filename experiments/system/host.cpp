@@ -24,11 +24,6 @@ std::string kernel_value(const std::string& path, std::string_view key = {}) {
   return {};
 }
 
-/// 0 if the text is no number, such as "max".
-double leading_number(const std::string& text) {
-  return std::strtod(text.c_str(), nullptr);
-}
-
 }  // namespace
 
 std::string cpu_name() {
@@ -58,23 +53,20 @@ int core_count(const cpu_set_t& cpus) {
         fmt::format("/sys/devices/system/cpu/cpu{}/topology/thread_siblings_list", cpu));
     cores.insert(siblings.empty() ? std::to_string(cpu) : siblings);
   }
-  auto count = static_cast<double>(cores.size());
-  const std::string quota = kernel_value("/sys/fs/cgroup/cpu.max");  // "200000 100000"
-  if (leading_number(quota) > 0) {
-    count = std::min(count, leading_number(quota) / leading_number(quota.substr(quota.find(' '))));
-  }
-  return std::max(1, static_cast<int>(count));
+  return std::max(1, static_cast<int>(std::min(static_cast<double>(cores.size()), cpu_quota())));
+}
+
+bool oversubscribes(int ranks, const cpu_set_t& cpus) {
+  return ranks > core_count(cpus) || ranks > cpu_quota();
 }
 
 double memory_bytes() {
-  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * getpagesize();
-  const double limit = leading_number(kernel_value("/sys/fs/cgroup/memory.max"));
-  return limit > 0 ? std::min(installed, limit) : installed;
+  return memory_limit().bytes;
 }
 
 // getrusage would count the memory of the process that forked this one.
 double peak_rss_bytes() {
-  return 1024 * leading_number(kernel_value("/proc/self/status", "VmHWM"));
+  return 1024 * std::strtod(kernel_value("/proc/self/status", "VmHWM").c_str(), nullptr);
 }
 
 void reset_peak_rss() {
@@ -83,12 +75,6 @@ void reset_peak_rss() {
 
 double steady_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
-std::string format_bytes(double bytes) {
-  if (bytes < 0.9995e9) return fmt::format("{:.3g} MB", bytes / 1e6);
-  if (bytes < 0.9995e12) return fmt::format("{:.3g} GB", bytes / 1e9);
-  return fmt::format("{:.3g} TB", bytes / 1e12);
 }
 
 std::string format_seconds(double seconds) {

@@ -4,6 +4,8 @@
 
 #include <string>
 
+#include "solvers/model/limits.hpp"
+
 namespace bqbench {
 
 std::string cpu_name();
@@ -11,10 +13,13 @@ std::string cpu_name();
 /// The CPUs that this process may run on.
 cpu_set_t allowed_cpus();
 
-/// Physical cores among `cpus`, or the container's CPU quota if that is less.
+/// Physical cores among `cpus`, or the whole cores of a CPU quota if that is less. At least one.
 int core_count(const cpu_set_t& cpus = allowed_cpus());
 
-/// Installed memory, or the container's limit if that is less.
+/// Whether so many ranks here would share cores, or be throttled by a CPU quota.
+bool oversubscribes(int ranks, const cpu_set_t& cpus = allowed_cpus());
+
+/// What one process may use; see `memory_limit`.
 double memory_bytes();
 
 /// The most memory that this process has held since it started or since `reset_peak_rss`.
@@ -24,8 +29,6 @@ void reset_peak_rss();
 /// A clock that never goes back.
 double steady_seconds();
 
-/// "1.5 GB"
-std::string format_bytes(double bytes);
 /// "12.3 ms"
 std::string format_seconds(double seconds);
 

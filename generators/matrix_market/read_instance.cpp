@@ -10,6 +10,7 @@
 #include "generators/matrix_market/instance_folder.hpp"
 #include "generators/matrix_market/matrix_file.hpp"
 #include "generators/matrix_market/tree_file.hpp"
+#include "generators/text/text_file.hpp"
 #include "generators/text/words.hpp"
 #include "solvers/model/vectors.hpp"
 
@@ -165,13 +166,7 @@ std::vector<double> held_part(const Tree& tree, Axis axis, std::span<const int> 
   return held;
 }
 
-}  // namespace
-
-TreeShape read_instance_shape(const std::filesystem::path& folder) {
-  return read_tree_file(find_member(folder, "tree.json"));
-}
-
-Instance read_instance(const std::filesystem::path& folder, const Communicator& comm, Split split) {
+Instance read_folder(const std::filesystem::path& folder, const Communicator& comm, Split split) {
   TreeShape shape;
   std::vector<double> d;
   std::vector<double> b;
@@ -200,6 +195,16 @@ Instance read_instance(const std::filesystem::path& folder, const Communicator& 
   instance.d = held_part(instance.tree, Axis::columns, shape.columns, d);
   instance.b = held_part(instance.tree, Axis::rows, shape.rows, b);
   return instance;
+}
+
+}  // namespace
+
+TreeShape read_instance_shape(const std::filesystem::path& folder) {
+  return read_tree_file(find_member(folder, "tree.json"));
+}
+
+Instance read_instance(const std::filesystem::path& folder, const Communicator& comm, Split split) {
+  return within_memory(folder, [&] { return read_folder(folder, comm, split); });
 }
 
 }  // namespace bqbench

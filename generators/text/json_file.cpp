@@ -122,11 +122,13 @@ nlohmann::json parse_json(const std::string& text, const std::filesystem::path& 
   if (text.find_first_not_of(" \t\n") == std::string::npos) {
     throw InputError(fmt::format("{}: is empty, and should hold JSON", file.string()));
   }
-  JsonChecker(file, text).run();
-  auto value =
-      nlohmann::json::parse(text, nullptr, /*allow_exceptions=*/true, /*ignore_comments=*/true);
-  spell_whole_numbers_alike(value);
-  return value;
+  return within_memory(file, [&] {
+    JsonChecker(file, text).run();
+    auto value =
+        nlohmann::json::parse(text, nullptr, /*allow_exceptions=*/true, /*ignore_comments=*/true);
+    spell_whole_numbers_alike(value);
+    return value;
+  });
 }
 
 }  // namespace bqbench

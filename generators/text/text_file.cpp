@@ -9,19 +9,75 @@
 #include <cerrno>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string_view>
 #include <system_error>
 #include <utility>
 
 #include "solvers/model/errors.hpp"
+#include "solvers/model/limits.hpp"
 
 namespace bqbench {
 namespace {
 
 using namespace std::string_view_literals;
 
+constexpr std::size_t kSmallFileBytes = 16 << 20;
+
 [[noreturn]] void refuse_file(const std::filesystem::path& file, std::string_view cause) {
   throw InputError(fmt::format("{}: {}", file.string(), cause));
+}
+
+/// Says when a file has grown too large, so that a small gzip cannot fill the memory.
+class SizeGuard {
+ public:
+  SizeGuard(const std::filesystem::path& file, std::size_t max_bytes)
+      : file_(file), max_bytes_(max_bytes) {}
+
+  void check(std::size_t bytes, std::size_t packed_bytes) {
+    if (bytes > max_bytes_) {
+      refuse_file(file_, fmt::format("is over the limit of {} MiB", max_bytes_ >> 20));
+    }
+    if (bytes > kAnyRatioBytes && bytes / kMaxPackingRatio > packed_bytes) {
+      refuse_file(file_, fmt::format("unpacks to over {} MiB, and past the limit of {} times its "
+                                     "packed size; unpack it first if it is sound",
+                                     kAnyRatioBytes >> 20, kMaxPackingRatio));
+    }
+    if (bytes <= kSmallFileBytes) return;
+    if (!memory_) memory_ = memory_limit();
+    // What is made from a text takes twice its size or more.
+    if (const double most = memory_->room() / 3; static_cast<double>(bytes) > most) {
+      refuse_file(file_, fmt::format("holds over {} of text, too much to read within {}",
+                                     format_bytes(most), memory_->describe()));
+    }
+  }
+
+ private:
+  static constexpr std::size_t kAnyRatioBytes = 256 << 20;
+  static constexpr std::size_t kMaxPackingRatio = 200;
+
+  const std::filesystem::path& file_;
+  std::size_t max_bytes_;
+  std::optional<MemoryLimit> memory_;
+};
+
+/// Appends the stream's bytes to `bytes` as long as they number at most `keep`, and counts them
+/// all.
+std::size_t unpack(const std::filesystem::path& file, gzFile stream, SizeGuard& guard,
+                   std::size_t keep, std::string& bytes) {
+  std::array<char, 1 << 16> chunk;
+  std::size_t total = 0;
+  for (int count = 0; (count = gzread(stream, chunk.data(), chunk.size())) > 0;) {
+    total += count;
+    guard.check(total, gzoffset(stream));  // a pipe has offset -1, and so no ratio
+    if (total <= keep) bytes.append(chunk.data(), count);
+  }
+  int code = Z_OK;
+  gzerror(stream, &code);
+  if (code == Z_ERRNO) refuse_file(file, "cannot read: " + std::generic_category().message(errno));
+  if (code == Z_BUF_ERROR) refuse_file(file, "the gzip data is cut short");
+  if (code != Z_OK) refuse_file(file, "the gzip data is damaged");
+  return total;
 }
 
 /// zlib passes a file through unchanged unless it is gzip.
@@ -35,26 +91,23 @@ std::string read_unpacked(const std::filesystem::path& file, std::size_t max_byt
   const std::unique_ptr<gzFile_s, int (*)(gzFile)> stream(gzopen(file.c_str(), "rb"), gzclose);
   if (!stream) refuse_file(file, "cannot read: " + std::generic_category().message(errno));
 
-  const std::string too_large = fmt::format("is over the limit of {} MiB", max_bytes >> 20);
-  const std::size_t on_disk = is_regular_file(status) ? file_size(file, ignored) : 0;
-  if (on_disk > max_bytes) refuse_file(file, too_large);
+  SizeGuard guard(file, max_bytes);
   std::string bytes;
-  bytes.reserve(on_disk);
-  std::array<char, 1 << 16> chunk;
-  int count = 0;
-  while ((count = gzread(stream.get(), chunk.data(), chunk.size())) > 0) {
-    if (bytes.size() + count > max_bytes) refuse_file(file, too_large);
-    bytes.append(chunk.data(), count);
+  std::size_t size = is_regular_file(status) ? file_size(file, ignored) : 0;
+  guard.check(size, size);
+  if (size > 0 && gzdirect(stream.get()) == 0) {
+    // A large gzip is measured before any memory is spent on it.
+    size = unpack(file, stream.get(), guard, kSmallFileBytes, bytes);
+    if (size == bytes.size()) return bytes;
+    gzrewind(stream.get());
+    bytes.clear();
   }
-  int code = Z_OK;
-  gzerror(stream.get(), &code);
-  if (code == Z_ERRNO) refuse_file(file, "cannot read: " + std::generic_category().message(errno));
-  if (code == Z_BUF_ERROR) refuse_file(file, "the gzip data is cut short");
-  if (code != Z_OK) refuse_file(file, "the gzip data is damaged");
+  bytes.reserve(size + 1);  // a reader may add a last line end
+  unpack(file, stream.get(), guard, max_bytes, bytes);
   return bytes;
 }
 
-void refuse_archives(const std::filesystem::path& file, std::string_view bytes) {
+void refuse_wrappers(const std::filesystem::path& file, std::string_view bytes) {
   constexpr std::array kArchives{std::pair{"PK\3\4"sv, "zip"}, std::pair{"BZh91AY"sv, "bzip2"},
                                  std::pair{"\xFD\x37zXZ"sv, "xz"},
                                  std::pair{"\x28\xB5\x2F\xFD"sv, "zstd"}};
@@ -62,6 +115,9 @@ void refuse_archives(const std::filesystem::path& file, std::string_view bytes) 
     if (bytes.starts_with(magic)) {
       refuse_file(file, fmt::format("is packed with {}; unpack it, or use gzip", name));
     }
+  }
+  if (bytes.starts_with("version https://git-lfs")) {
+    refuse_file(file, "is a Git LFS pointer; 'git lfs pull' fetches the real file");
   }
 }
 
@@ -112,7 +168,7 @@ void unify_line_ends(std::string& text) {
 
 std::string read_text(const std::filesystem::path& file, std::size_t max_bytes) {
   std::string text = read_unpacked(file, max_bytes);
-  refuse_archives(file, text);
+  refuse_wrappers(file, text);
   if (const char* encoding = wide_encoding(text)) text = to_utf8(file, std::move(text), encoding);
   constexpr std::string_view kMark = "\xEF\xBB\xBF";
   std::size_t marks = 0;
@@ -126,6 +182,11 @@ std::string read_text(const std::filesystem::path& file, std::size_t max_bytes) 
                                   std::count(text.begin(), text.begin() + zero, '\n') + 1));
   }
   return text;
+}
+
+InputError out_of_memory(const std::filesystem::path& file) {
+  return InputError(
+      fmt::format("{}: is too large to read within {}", file.string(), memory_limit().describe()));
 }
 
 }  // namespace bqbench
