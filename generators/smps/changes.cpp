@@ -33,25 +33,42 @@ Fields EntryParser::read_first(Fields fields, Operation operation, std::vector<C
   if (type != nullptr && fields.size() > 1 && !names_column_and_row(fields)) {
     return read_bound(*type, fields, operation, changes);
   }
-  records_.expect(fields.size() >= 3, "a column or RHS, a row and a value");
-  read_pair(fields[0], fields.subspan(1), operation, changes);
-  return fields.subspan(3);
+  name_is_blank_ = records_.has_blank_name() && fields.size() > 1 && parse_real(fields[1]) &&
+                   core_.row_names.contains(fields[0]) && !names_column_and_row(fields);
+  if (!name_is_blank_) {
+    records_.expect(fields.size() >= 3, "a column or RHS, a row and a value");
+    name_ = fields[0];
+    fields = fields.subspan(1);
+  }
+  read_pair(fields, operation, changes);
+  return fields.subspan(2);
 }
 
 void EntryParser::read_all(Fields fields, Operation operation, std::vector<Change>& changes) {
-  const Fields rest = read_first(fields, operation, changes);
-  if (rest.empty()) return;
-  records_.expect(fields.size() == 5 && rest.size() == 2, "one or two pairs of row and value");
-  read_pair(fields[0], rest, operation, changes);
+  const bool is_bound = find_bound_type(fields[0]) != nullptr && !names_column_and_row(fields);
+  Fields rest = read_first(fields, operation, changes);
+  for (; rest.size() >= 2 && !is_bound; rest = rest.subspan(2)) {
+    read_pair(rest, operation, changes);
+  }
+  // Some writers repeat the period, as INDEP does.
+  if (rest.size() == 1 && periods_.find(rest[0]) >= 0 && !parse_real(rest[0])) {
+    records_.warn("the period {} after an entry is ignored", quote(rest[0]));
+  } else {
+    records_.expect(rest.empty(), is_bound ? "one bound" : "pairs of row and value");
+  }
 }
 
 Fields EntryParser::read_bound(const BoundType& type, Fields fields, Operation operation,
                                std::vector<Change>& changes) const {
-  records_.expect(!type.integer && type.code != "SC", "a bound type LO, UP, FX, FR, MI or PL");
+  records_.expect(!type.semi_continuous, "a bound that is not semi-continuous");
   const bool has_set =
       fields.size() > 2 && (core_.column_names.contains(fields[2]) ||
                             (!parse_real(fields[2]) && periods_.find(fields[2]) < 0));
   const int column = core_.column_names.require(fields[has_set ? 2 : 1], "column", at_);
+  if (type.integer) {
+    records_.warn("integer column {} is relaxed to a continuous one",
+                  quote(core_.column_names[column]));
+  }
   const Fields rest = fields.subspan(has_set ? 3 : 2);
   records_.expect(!type.takes_value() || !rest.empty(), "a value at the end");
   const bool has_value = starts_with_value(type, rest);
@@ -66,21 +83,23 @@ Fields EntryParser::read_bound(const BoundType& type, Fields fields, Operation o
   return rest.subspan(has_value ? 1 : 0);
 }
 
-/// FR, MI and PL may have a value, which means nothing. In INDEP, a period and a probability
+/// FR, MI, PL and BV may have a value, which means nothing. In INDEP, a period and a probability
 /// follow.
 bool EntryParser::starts_with_value(const BoundType& type, Fields rest) const {
   if (type.takes_value() || records_.section() != "INDEP") return !rest.empty();
   return rest.size() > 2 || (rest.size() == 2 && parse_real(rest[0]) && periods_.find(rest[0]) < 0);
 }
 
-void EntryParser::read_pair(std::string_view name, Fields pair, Operation operation,
-                            std::vector<Change>& changes) {
-  const int column = core_.column_names.find(name);
-  const bool is_range = column < 0 && is_range_set(name);
+void EntryParser::read_pair(Fields pair, Operation operation, std::vector<Change>& changes) {
   const int row = core_.row_names.require(pair[0], "row", at_);
+  const int column = column_in(row);
+  const bool is_range = column < 0 && is_range_set(row);
   const double value = column < 0 ? at_.real(pair[1]) : finite_value(pair[1], at_);
   const int stage = periods_.of_row[row];
-  if (core_.rows[row].type == 'N' && (row != core_.objective || is_range)) return;
+  if (core_.rows[row].type == 'N' && (row != core_.objective || is_range)) {
+    records_.warn("the entry in row {} is ignored, since that row is free", quote(pair[0]));
+    return;
+  }
 
   if (column < 0) {
     const int slot = is_range ? core_.rows[row].range : core_.rows[row].rhs;
@@ -99,12 +118,44 @@ void EntryParser::read_pair(std::string_view name, Fields pair, Operation operat
   }
 }
 
+/// -1 for the right-hand side or the ranges. A blank name repeats the one above it, unless the
+/// core leaves its right-hand side blank too. Where a name can mean both a column and a set, it
+/// means the column if only that has an entry in this row of the core.
+int EntryParser::column_in(int row) const {
+  const int column = core_.column_names.find(name_);
+  const bool names_a_set = name_ == core_.rhs_set || name_ == core_.range_set ||
+                           (core_.rhs_set.empty() && (name_is_blank_ || name_ == "RHS"));
+  if (column < 0 || !names_a_set) return column;
+  const Core::Row& slots = core_.rows[row];
+  const bool in_set = name_ == core_.range_set ? !std::isnan(core_.values[slots.range])
+                                               : core_.values[slots.rhs] != 0;
+  const std::string subject = name_is_blank_ ? "the blank name" : quote(name_);
+  const char* set = name_ == core_.range_set ? "the ranges" : "the right-hand side";
+  if (!in_set && (row == core_.objective || core_.lists(row, column))) {
+    records_.warn("{} names both a column and {}; in row {} it is taken for the column", subject,
+                  set, quote(core_.row_names[row]));
+    return column;
+  }
+  records_.warn("{0} names both a column and {1}; in row {2} it is taken for {1}", subject, set,
+                quote(core_.row_names[row]));
+  return -1;
+}
+
 /// For a name that is no column: true for the ranges, false for the right-hand side. Files often
 /// use the usual words in place of the core's own names.
-bool EntryParser::is_range_set(std::string_view name) const {
-  if (name == core_.rhs_set) return false;
-  if (name == core_.range_set) return true;
-  const std::string word = upper_case(name);
+bool EntryParser::is_range_set(int row) const {
+  if (name_is_blank_ && (name_.empty() || core_.rhs_set.empty())) return false;
+  if (name_ == core_.rhs_set) {
+    if (name_ == core_.range_set && !std::isnan(core_.values[core_.rows[row].range])) {
+      records_.warn("{} names the ranges too, but is taken for the right-hand side", quote(name_));
+    }
+    return false;
+  }
+  if (name_ == core_.range_set) return true;
+  if (core_.ignored_sets.contains(name_)) {
+    at_.fail("{} is not the core's first set, and only that one counts", quote(name_));
+  }
+  const std::string word = upper_case(name_);
   if (word == upper_case(core_.rhs_set) || word == "RHS" || word == "RIGHT" ||
       (core_.rhs_set.empty() && word.starts_with("RHS"))) {
     return false;
@@ -112,13 +163,13 @@ bool EntryParser::is_range_set(std::string_view name) const {
   if (word == upper_case(core_.range_set) || word == "RANGES" || word == "RANGE" || word == "RNG") {
     return true;
   }
-  if (core_.rhs_set.empty()) {
-    records_.warn(
-        "{} is no column, so it is taken for the right-hand side, which the core does not name",
-        quote(name));
+  if (core_.rhs_set.empty() || word.starts_with("RHS")) {
+    records_.warn("{} is no column, so it is taken for the right-hand side, which the core {}",
+                  quote(name_),
+                  core_.rhs_set.empty() ? "does not name" : "calls " + quote(core_.rhs_set));
     return false;
   }
-  return core_.column_names.require(name, "column or right-hand side", at_) < 0;
+  return core_.column_names.require(name_, "column or right-hand side", at_) < 0;
 }
 
 }  // namespace bqbench::smps

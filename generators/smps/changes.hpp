@@ -24,6 +24,12 @@ struct Change {
     if (operation == Operation::replace) return value;
     return operation == Operation::add ? old + value : old * value;
   }
+  /// Whether it leaves the core's value as it is, and any other that it may meet.
+  [[nodiscard]] bool is_idle(const Core& core) const {
+    if (operation == Operation::replace) return value == core.values[slot];
+    return value == (operation == Operation::add ? 0 : 1);
+  }
+  bool operator==(const Change&) const = default;
 };
 
 /// Sorted by place, with one change to a slot.
@@ -47,7 +53,7 @@ class EntryParser {
   /// An entry in a spare row of type N changes nothing.
   Fields read_first(Fields fields, Operation operation, std::vector<Change>& changes);
 
-  /// The same for a whole record, which may have a second pair of row and value.
+  /// The same for a whole record, which may have more pairs of row and value.
   void read_all(Fields fields, Operation operation, std::vector<Change>& changes);
 
  private:
@@ -55,14 +61,16 @@ class EntryParser {
   Fields read_bound(const BoundType& type, Fields fields, Operation operation,
                     std::vector<Change>& changes) const;
   [[nodiscard]] bool starts_with_value(const BoundType& type, Fields rest) const;
-  void read_pair(std::string_view name, Fields pair, Operation operation,
-                 std::vector<Change>& changes);
-  [[nodiscard]] bool is_range_set(std::string_view name) const;
+  void read_pair(Fields pair, Operation operation, std::vector<Change>& changes);
+  [[nodiscard]] int column_in(int row) const;
+  [[nodiscard]] bool is_range_set(int row) const;
 
   Core& core_;
   const Periods& periods_;
   Records& records_;
   const LineReader& at_;
+  std::string_view name_;  // the latest column or set that a record gave
+  bool name_is_blank_ = false;
 };
 
 }  // namespace bqbench::smps

@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "generators/smps/keywords.hpp"
 #include "generators/smps/records.hpp"
 
 namespace bqbench::smps {
@@ -23,23 +24,30 @@ constexpr auto kBoundTypes = std::to_array<BoundType>({
     {"BV", false, false, 0, 1, true},
     {"LI", true, false, {}, {}, true},
     {"UI", false, true, {}, {}, true},
-    {"SC", false, true},
+    {"SC", false, true, {}, {}, false, true},
+    {"SI", false, true, {}, {}, true, true},
 });
+
+std::uint64_t coefficient_key(int row, int column) {
+  return static_cast<std::uint64_t>(column) << 32 | row;
+}
 
 class CoreParser {
  public:
-  explicit CoreParser(Records& records) : records_(records), at_(records.lines()) {}
+  CoreParser(Records& records, std::optional<bool> maximize)
+      : records_(records), at_(records.lines()), asked_to_maximize_(maximize) {}
 
   Core parse() {
     while (records_.next()) {
       const std::string& section = records_.section();
       const Fields fields = records_.fields();
       if (records_.at_header()) {
+        latest_set_ = {};
         read_header(section, fields.subspan(1));
       } else if (section == "COLUMNS") {
         read_column(fields);
-      } else if (section == "ROWS") {
-        read_row(fields);
+      } else if (section == "ROWS" || section == "LAZYCONS" || section == "USERCUTS") {
+        read_row(records_.without_extras(2), section);
       } else if (section == "RHS" || section == "RANGES") {
         read_row_values(fields, section == "RHS");
       } else if (section == "BOUNDS") {
@@ -49,6 +57,7 @@ class CoreParser {
         read_header(section, fields);
       }
     }
+    if (records_.lacks_endata()) records_.fail_as_cut_short();
     return finish();
   }
 
@@ -58,52 +67,68 @@ class CoreParser {
     if (values.empty()) return;
     if (section == "NAME") {
       core_.name = printable(values[0]);
+      const std::string last = upper_case(values.back());
+      name_says_max_ = last == "(MAX)" || (values.size() > 1 && last == "MAX");
     } else if (section == "OBJNAME") {
       records_.expect(core_.rows.empty(), "OBJNAME before ROWS");
       objective_name_ = values[0];
-    } else if (section.starts_with("OBJSEN")) {
+    } else if (section == "OBJSENSE") {
       const std::string sense = upper_case(values[0]);
-      core_.maximize = sense.starts_with("MAX");
-      records_.expect(core_.maximize || sense.starts_with("MIN"), "MIN or MAX");
+      records_.expect(sense.starts_with("MAX") || sense.starts_with("MIN"), "MIN or MAX");
+      stated_maximize_ = sense.starts_with("MAX");
     }
   }
 
-  void read_row(Fields fields) {
-    const std::string type = upper_case(fields[0]);
+  /// A lazy constraint is a row like any other; Gurobi adds a level to its type, as in L2.
+  void read_row(Fields fields, const std::string& section) {
+    std::string type = upper_case(fields[0]);
+    if (section == "LAZYCONS" && type.find_first_of("123") == 1) type.erase(1, 1);
     records_.expect(fields.size() == 2 && type.size() == 1 && type.find_first_of("NELG") == 0,
                     "a row type (N, E, L or G) and a name");
     const int row = core_.row_names.add(fields[1], "row", at_);
-    core_.rows.push_back({type[0], core_.add_slot(0), core_.add_slot(std::nan(""))});
-    if (type == "N" && core_.objective < 0 &&
-        (objective_name_.empty() || objective_name_ == fields[1])) {
+    if (section == "USERCUTS") {
+      records_.warn("user cut {} is dropped, since it only tightens an integer problem",
+                    quote(fields[1]));
+      type = "N";
+    } else if (type == "N" && core_.objective < 0 &&
+               (objective_name_.empty() || objective_name_ == fields[1])) {
       core_.objective = row;
+    } else if (type == "N" && objective_name_.empty()) {
+      records_.note_at(at_.line_number(), "free row {} is dropped; the objective is the first, {}",
+                       quote(fields[1]), quote(core_.row_names[core_.objective]));
     }
+    core_.rows.push_back({type[0], core_.add_slot(0), core_.add_slot(std::nan(""))});
   }
 
   void read_column(Fields fields) {
-    if (fields.size() <= 3 && read_marker(fields)) return;
-    records_.expect(fields.size() == 3 || fields.size() == 5,
-                    "a column, then one or two pairs of row and value");
-    int column = core_.column_names.find(fields[0]);
-    if (column < 0) {
-      column = core_.column_names.add(fields[0], "column", at_);
-      core_.columns.push_back({core_.add_slot(0), core_.add_slot(0), core_.add_slot(kNoBound)});
-      if (in_integers_) warn_integer(fields[0]);
-    }
-    for (std::size_t i = 1; i < fields.size(); i += 2) {
+    if (fields.size() <= 4 && read_marker(fields)) return;
+    const bool continues = fields.size() % 2 == 0 && column_ >= 0 && records_.has_blank_name();
+    records_.expect(continues || (fields.size() > 1 && fields.size() % 2 == 1),
+                    "a column, then pairs of row and value");
+    if (!continues) column_ = find_or_add_column(fields[0]);
+    for (std::size_t i = continues ? 0 : 1; i < fields.size(); i += 2) {
       const int row = core_.row_names.require(fields[i], "row", at_);
       const double value = finite_value(fields[i + 1], at_);
-      int slot = core_.columns[column].cost;
+      int slot = core_.columns[column_].cost;
       if (row != core_.objective) {
         if (core_.rows[row].type == 'N') continue;
-        Core::Coefficient& entry = core_.coefficient(row, column);
+        Core::Coefficient& entry = core_.coefficient(row, column_);
         entry.line = at_.line_number();
         slot = entry.slot;
       }
       if (set(slot, value)) {
-        at_.fail("column {} has a second entry in row {}", quote(fields[0]), quote(fields[i]));
+        at_.fail("column {} has a second entry in row {}", quote(core_.column_names[column_]),
+                 quote(fields[i]));
       }
     }
+  }
+
+  int find_or_add_column(std::string_view name) {
+    if (const int known = core_.column_names.find(name); known >= 0) return known;
+    core_.columns.push_back({core_.add_slot(0), core_.add_slot(0), core_.add_slot(kNoBound)});
+    origins_.push_back({in_integers_, at_.line_number()});
+    if (in_integers_) warn_integer(name);
+    return core_.column_names.add(name, "column", at_);
   }
 
   bool read_marker(Fields fields) {
@@ -112,6 +137,7 @@ class CoreParser {
       return upper_case(field).find(word) != std::string::npos;
     };
     if (!holds(fields[fields.size() - 2], "MARKER")) return false;
+    if (holds(fields.back(), "SOS")) refuse_unsupported("SOS", at_);
     in_integers_ = holds(fields.back(), "INTORG");
     records_.expect(in_integers_ || holds(fields.back(), "INTEND"),
                     "the marker 'INTORG' or 'INTEND'");
@@ -119,57 +145,72 @@ class CoreParser {
   }
 
   void read_row_values(Fields fields, bool is_rhs) {
-    records_.expect(fields.size() >= 2 && fields.size() <= 5,
-                    "a set's name, then one or two pairs of row and value");
+    records_.expect(fields.size() >= 2, "a set's name, then pairs of row and value");
     const std::size_t first = fields.size() % 2;
-    if (first == 1 && !is_first_set(is_rhs ? core_.rhs_set : core_.range_set, fields[0])) return;
+    if (first == 1) latest_set_ = fields[0];
+    if (!in_first_set(is_rhs ? core_.rhs_set : core_.range_set)) return;
     for (std::size_t i = first; i < fields.size(); i += 2) {
-      const Core::Row& row = core_.rows[core_.row_names.require(fields[i], "row", at_)];
-      const int slot = is_rhs ? row.rhs : row.range;
+      const int row = core_.row_names.require(fields[i], "row", at_);
+      const int slot = is_rhs ? core_.rows[row].rhs : core_.rows[row].range;
       const double before = core_.values[slot];
       if (set(slot, at_.real(fields[i + 1])) && core_.values[slot] != before) {
         at_.fail("row {} has two values in {}", quote(fields[i]), records_.section());
+      }
+      if (is_rhs && row == core_.objective && core_.values[slot] != 0) {
+        records_.note_at(at_.line_number(),
+                         "the objective's right-hand side is taken as minus its constant, so {} is "
+                         "added",
+                         -core_.values[slot]);
       }
     }
   }
 
   void read_bound(Fields fields) {
     const BoundType* type = find_bound_type(fields[0]);
-    records_.expect(type != nullptr, "a bound type (LO, UP, FX, FR, MI, PL, BV, LI, UI or SC)");
+    records_.expect(type != nullptr, "a bound type (LO, UP, FX, FR, MI, PL, BV, LI, UI, SC or SI)");
     records_.expect(fields.size() >= (type->takes_value() ? 3U : 2U) && fields.size() <= 4,
                     "a bound type, a set's name, a column and a value");
     const bool has_set =
         fields.size() == 4 ||
         (fields.size() == 3 && (!parse_real(fields[2]) ||
                                 (!type->takes_value() && core_.column_names.contains(fields[2]))));
-    if (has_set && !is_first_set(bound_set_, fields[1])) return;
+    if (has_set) latest_set_ = fields[1];
+    if (!in_first_set(bound_set_)) return;
     const std::string_view name = fields[has_set ? 2 : 1];
-    const Core::Column column = core_.columns[core_.column_names.require(name, "column", at_)];
+    const int index = core_.column_names.require(name, "column", at_);
+    const Core::Column column = core_.columns[index];
     records_.expect(!type->takes_value() || !has_set || fields.size() == 4, "a value at the end");
     const double value = type->takes_value() ? at_.real(fields.back()) : 0;
 
-    if (type->lower_is_value || type->lower) set(column.lower, type->lower.value_or(value));
-    if (type->upper_is_value || type->upper) set(column.upper, type->upper.value_or(value));
-    if (type->integer) warn_integer(name);
-    if (type->code == "SC") {
+    const auto set_bound = [&](int slot, bool is_value, std::optional<double> constant) {
+      if (!is_value && !constant) return;
+      const double before = core_.values[slot];
+      if (set(slot, constant.value_or(value)) && is_value && std::isfinite(before) &&
+          before != value) {
+        records_.warn("column {} gets a bound twice; the last counts", quote(name));
+      }
+    };
+    set_bound(column.lower, type->lower_is_value, type->lower);
+    set_bound(column.upper, type->upper_is_value, type->upper);
+    if (type->integer && !origins_[index].marked) warn_integer(name);
+    if (type->semi_continuous) {
       records_.warn("semi-continuous column {} is relaxed to an interval with zero", quote(name));
-      semi_continuous_.push_back(column);
-    } else if (type->upper_is_value && value < 0 && !given_[column.lower]) {
-      records_.warn("column {} has a negative upper bound, so its lower bound is -inf, not 0",
-                    quote(name));
-      core_.values[column.lower] = -kNoBound;
+      origins_[index].semi_continuous = true;
     }
+    origins_[index].line = at_.line_number();
   }
 
   void warn_integer(std::string_view column) {
     records_.warn("integer column {} is relaxed to a continuous one", quote(column));
   }
 
-  bool is_first_set(std::string& first, std::string_view name) {
-    if (first.empty()) first = name;
-    if (first == name) return true;
+  /// A record without a set's name is in the set of the one before.
+  bool in_first_set(std::string& first) {
+    if (first.empty()) first = latest_set_;
+    if (latest_set_.empty() || first == latest_set_) return true;
     records_.warn("{} of set {} are ignored; only the first set, {}, counts", records_.section(),
-                  quote(name), quote(first));
+                  quote(latest_set_), quote(first));
+    core_.ignored_sets.emplace(latest_set_);
     return false;
   }
 
@@ -180,27 +221,72 @@ class CoreParser {
     return std::exchange(given_[slot], 1) != 0;
   }
 
+  void settle_bounds(int index) {
+    const Core::Column& column = core_.columns[index];
+    const Origin& origin = origins_[index];
+    double& lower = core_.values[column.lower];
+    double& upper = core_.values[column.upper];
+    if (origin.semi_continuous) {
+      lower = std::min(lower, 0.0);
+      upper = std::max(upper, 0.0);
+    } else if (!given_[column.lower] && upper < 0) {
+      records_.warn_at(origin.line,
+                       "column {} has a negative upper bound, so its lower bound is -inf, not 0",
+                       quote(core_.column_names[index]));
+      lower = -kNoBound;
+    } else if (origin.marked && !given_[column.lower] && !given_[column.upper]) {
+      records_.warn_at(origin.line, "integer column {} has no bound, so it lies in [0, 1]",
+                       quote(core_.column_names[index]));
+      upper = 1;
+    }
+  }
+
+  bool settle_sense() {
+    if (asked_to_maximize_) return *asked_to_maximize_;
+    if (stated_maximize_) return *stated_maximize_;
+    if (records_.opening_comments().find("*SENSE:MAX") != std::string::npos) {
+      records_.note_at(0, "is maximized, as its comment *SENSE:Maximize says");
+      return true;
+    }
+    // Some writers that put this there negate the costs, and some do not.
+    if (name_says_max_) {
+      records_.warn_at(0, "is minimized, though its NAME line says MAX; see --maximize");
+    }
+    return false;
+  }
+
   Core finish() {
     if (core_.columns.empty()) at_.fail("the core file has no columns");
     if (core_.objective < 0 && !objective_name_.empty()) {
       at_.fail("OBJNAME names {}, which is no row of type N", quote(objective_name_));
     }
-    for (const Core::Column& column : semi_continuous_) {
-      core_.values[column.lower] = std::min(core_.values[column.lower], 0.0);
-      core_.values[column.upper] = std::max(core_.values[column.upper], 0.0);
-    }
+    if (core_.objective < 0) records_.warn_at(0, "has no row of type N, so its objective is zero");
+    given_.resize(core_.values.size());
+    for (int column = 0; column < std::ssize(core_.columns); ++column) settle_bounds(column);
+    core_.maximize = settle_sense();
     core_.file = at_.file();
-    core_.warnings = records_.warnings();
     return std::move(core_);
   }
 
+  /// What a column's default bounds depend on.
+  struct Origin {
+    bool marked;       // as integer, by a marker
+    std::size_t line;  // of its last bound, or else of its first entry
+    bool semi_continuous = false;
+  };
+
   Records& records_;
   const LineReader& at_;
+  std::optional<bool> asked_to_maximize_;
+  std::optional<bool> stated_maximize_;
+  bool name_says_max_ = false;
   Core core_;
-  std::vector<char> given_;  // by slot
-  std::vector<Core::Column> semi_continuous_;
+  std::vector<char> given_;      // by slot
+  std::vector<Origin> origins_;  // by column
   std::string objective_name_;
   std::string bound_set_;
+  std::string_view latest_set_;
+  int column_ = -1;  // of the latest record
   bool in_integers_ = false;
 };
 
@@ -212,16 +298,24 @@ int Core::add_slot(double value) {
 }
 
 Core::Coefficient& Core::coefficient(int row, int column) {
-  const auto [entry, is_new] = coefficient_index.try_emplace(
-      static_cast<std::uint64_t>(column) << 32 | row, static_cast<int>(coefficients.size()));
+  const auto [entry, is_new] = coefficient_index.try_emplace(coefficient_key(row, column),
+                                                             static_cast<int>(coefficients.size()));
   if (is_new) coefficients.push_back({row, column, add_slot(0), 0});
   return coefficients[entry->second];
 }
 
-Core read_core(const std::filesystem::path& file) {
-  Records records(file, {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS",
-                         "RANGES", "BOUNDS"});
-  return records.parse_free_or_fixed([&] { return CoreParser(records).parse(); });
+bool Core::lists(int row, int column) const {
+  const auto entry = coefficient_index.find(coefficient_key(row, column));
+  return entry != coefficient_index.end() && coefficients[entry->second].line > 0;
+}
+
+Core read_core(const std::filesystem::path& file, std::optional<bool> maximize,
+               Commentary& commentary) {
+  Records records(file, {"NAME", "OBJSENSE", "OBJNAME", "ROWS", "LAZYCONS", "USERCUTS", "COLUMNS",
+                         "RHS", "RANGES", "BOUNDS"});
+  Core core;
+  records.parse_in_any_layout([&] { core = CoreParser(records, maximize).parse(); }, commentary);
+  return core;
 }
 
 const BoundType* find_bound_type(std::string_view code) {

@@ -4,11 +4,13 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
 #include "generators/smps/names.hpp"
+#include "generators/smps/remarks.hpp"
 
 namespace bqbench::smps {
 
@@ -36,6 +38,8 @@ struct Core {
   int add_slot(double value);
   /// The entry of a constraint row; a new one is zero.
   Coefficient& coefficient(int row, int column);
+  /// Whether the core file itself lists that entry.
+  [[nodiscard]] bool lists(int row, int column) const;
 
   std::filesystem::path file;
   std::string name;
@@ -50,10 +54,12 @@ struct Core {
   std::vector<double> values;
   std::string rhs_set;
   std::string range_set;
-  std::vector<std::string> warnings;
+  std::set<std::string, std::less<>> ignored_sets;
 };
 
-Core read_core(const std::filesystem::path& file);
+/// `maximize`, if given, overrules the file.
+Core read_core(const std::filesystem::path& file, std::optional<bool> maximize,
+               Commentary& commentary);
 
 /// What a record of the BOUNDS section does.
 struct BoundType {
@@ -63,6 +69,7 @@ struct BoundType {
   std::optional<double> lower = {};  ///< set to a constant
   std::optional<double> upper = {};
   bool integer = false;
+  bool semi_continuous = false;
 
   [[nodiscard]] bool takes_value() const { return lower_is_value || upper_is_value; }
 };

@@ -131,7 +131,10 @@ void EventTree::collect_changes(int id, std::vector<Change>& changes) const {
     const Distribution& distribution = randomness_.distributions[d];
     const Node* deciding = &node;
     while (deciding->stage > distribution.stage) deciding = &nodes_[deciding->parent];
-    const int outcome = outcomes_[deciding->first_outcome + place_in_stage_[d]];
+    // Before it is known, all its outcomes agree.
+    const int outcome = node.stage < distribution.stage
+                            ? 0
+                            : outcomes_[deciding->first_outcome + place_in_stage_[d]];
     const std::span<const Change> own = of_stage(distribution.outcomes[outcome], node.stage);
     changes.insert(changes.end(), own.begin(), own.end());
   }

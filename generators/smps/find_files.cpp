@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "generators/smps/keywords.hpp"
 #include "generators/smps/smps.hpp"
 #include "generators/text/line_reader.hpp"
 #include "generators/text/words.hpp"
@@ -38,8 +39,9 @@ std::optional<FileKind> kind_by_extension(const Path& file) {
 
 FileKind kind_by_content(const Path& file) {
   LineReader lines(file);
-  while (lines.next()) {
-    const std::string word = upper_case(lines.words()[0]);
+  if (lines.next()) smps::refuse_other_format(lines);
+  for (lines.rewind(); lines.next();) {
+    const std::string word = smps::standard_keyword(lines.words()[0]);
     if (word == "ROWS") return kCoreFile;
     if (word == "TIME" || word == "PERIODS") return kTimeFile;
     if (word == "STOCH" || word == "INDEP" || word == "BLOCKS" || word == "SCENARIOS") {
@@ -49,17 +51,43 @@ FileKind kind_by_content(const Path& file) {
   throw lines.error_at(0, "is not an SMPS core, time or stoch file");
 }
 
+/// Names such as env.sto.16 count only where no file of their kind has a usual one. So does a core
+/// in LP format, which is then told what it is.
 FilesByKind list_folder(const Path& folder) {
   FilesByKind files;
+  FilesByKind unusual;
   std::error_code error;
   for (const auto& entry : std::filesystem::directory_iterator(folder / ".", error)) {
     const Path name = entry.path().filename();
-    const std::optional<FileKind> kind = kind_by_extension(name);
-    if (kind && !entry.is_directory(error) && !name.string().starts_with('.')) {
+    if (entry.is_directory(error) || name.string().starts_with('.')) continue;
+    if (const std::optional<FileKind> kind = kind_by_extension(name)) {
       files[*kind].push_back(folder / name);
+    } else if (const std::optional<FileKind> inner = kind_by_extension(stem_of(name))) {
+      unusual[*inner].push_back(folder / name);
+    } else if (plain_name(name).extension() == ".LP") {
+      unusual[kCoreFile].push_back(folder / name);
     }
   }
-  for (std::vector<Path>& paths : files) std::ranges::sort(paths);
+  for (std::size_t kind = 0; kind < files.size(); ++kind) {
+    if (files[kind].empty()) files[kind] = unusual[kind];
+    std::ranges::sort(files[kind]);
+  }
+  return files;
+}
+
+/// SCIP names a problem by a .smps file that lists its three files.
+std::vector<Path> listed_files(const Path& list) {
+  std::vector<Path> files;
+  LineReader lines(list);
+  while (lines.next()) {
+    if (lines.line().starts_with('*')) continue;
+    if (files.size() == 3) break;
+    files.push_back(list.parent_path() /
+                    std::string_view(lines.words().front().data(), lines.words().back().end()));
+  }
+  if (files.size() != 3 || !lines.words().empty()) {
+    throw lines.error_at(0, "should list a core, a time and a stoch file, one on a line");
+  }
   return files;
 }
 
@@ -74,11 +102,11 @@ bool extends(std::string_view longer, std::string_view shorter) {
 /// The best match has the longest stem that `stem` extends; next come all that extend `stem`.
 /// An .mps file gives way to a .cor file, since it may be the deterministic equivalent.
 Path pick_companion(FileKind kind, const std::vector<Path>& files, const std::string& stem,
-                    bool only_problem, const Path& given) {
+                    const Path& given) {
   const auto merit = [&](const Path& file) {
     const std::string own = stem_of(file);
     const std::size_t match = extends(stem, own) ? 2 + own.size() : extends(own, stem) ? 1 : 0;
-    return std::pair(match, match > 0 && plain_name(file).extension() != ".MPS");
+    return std::pair(match, plain_name(file).extension() != ".MPS");
   };
   if (files.empty()) {
     throw InputError(fmt::format("{}: found no {} file to go with it; name all three files",
@@ -89,7 +117,7 @@ Path pick_companion(FileKind kind, const std::vector<Path>& files, const std::st
   for (const Path& file : files) {
     if (merit(file) == best) candidates.push_back(file.string());
   }
-  if (candidates.size() == 1 && (best.first > 0 || only_problem)) return candidates[0];
+  if (candidates.size() == 1) return candidates[0];
   throw InputError(
       fmt::format("{}: cannot tell which {} file goes with it; name one (candidates: {})",
                   given.string(), kKindNames[kind], fmt::join(candidates, ", ")));
@@ -98,6 +126,11 @@ Path pick_companion(FileKind kind, const std::vector<Path>& files, const std::st
 }  // namespace
 
 SmpsFiles find_smps_files(std::span<const Path> given) {
+  std::vector<std::string> notes;
+  return find_smps_files(given, notes);
+}
+
+SmpsFiles find_smps_files(std::span<const Path> given, std::vector<std::string>& notes) {
   if (given.empty() || given.size() > 3) {
     throw InputError(
         fmt::format("an SMPS problem is a core, a time and a stoch file, but {} files were given",
@@ -105,6 +138,9 @@ SmpsFiles find_smps_files(std::span<const Path> given) {
   }
   std::error_code error;
   const bool is_folder = given.size() == 1 && is_directory(given[0], error);
+  if (given.size() == 1 && !is_folder && plain_name(given[0]).extension() == ".SMPS") {
+    return find_smps_files(listed_files(given[0]), notes);
+  }
   const bool is_stem =
       given.size() == 1 && !exists(given[0], error) && !kind_by_extension(given[0]);
   std::array<Path, 3> found;
@@ -132,11 +168,14 @@ SmpsFiles find_smps_files(std::span<const Path> given) {
     throw InputError(fmt::format("{}: no such file, and no .cor, .tim or .sto file has this stem",
                                  lead.string()));
   }
-  const bool only_problem =
-      std::ranges::all_of(nearby, [](const std::vector<Path>& files) { return files.size() == 1; });
   for (const FileKind kind : {kStochFile, kTimeFile, kCoreFile}) {
     if (!found[kind].empty()) continue;
-    found[kind] = pick_companion(kind, nearby[kind], stem, only_problem, lead);
+    found[kind] = pick_companion(kind, nearby[kind], stem, lead);
+    if (!stem.empty() && stem_of(found[kind]) != stem) {
+      notes.push_back(fmt::format("{}: is taken as the {} file, being the {}", found[kind].string(),
+                                  kKindNames[kind],
+                                  nearby[kind].size() == 1 ? "only one there" : "nearest by name"));
+    }
     if (extends(stem_of(found[kind]), stem)) stem = stem_of(found[kind]);
   }
   return {found[kCoreFile], found[kTimeFile], found[kStochFile]};

@@ -7,10 +7,13 @@ namespace bqbench::smps {
 ScenarioTree::ScenarioTree(int stages) : stages_(stages) {}
 
 std::size_t ScenarioTree::add(int parent, int branch, double probability, const Changes& changes) {
-  if (stages_[0].empty()) stages_[0].push_back({-1, 0, inherit({}, of_stage(changes, 0))});
+  if (core_path_.empty()) {
+    core_path_.push_back(0);
+    stages_[0].push_back({-1, 0, inherit({}, of_stage(changes, 0))});
+  }
   stages_[0][0].probability += probability;
 
-  const std::vector<int> inherited = parent == kCore ? std::vector<int>() : path(parent);
+  const std::vector<int> inherited = path(parent);
   std::size_t bytes = 0;
   int node = 0;
   for (int stage = 1; stage < std::ssize(stages_); ++stage) {
@@ -26,7 +29,7 @@ std::size_t ScenarioTree::add(int parent, int branch, double probability, const 
     } else {
       if (stage == std::ssize(core_path_)) {
         core_path_.push_back(next);
-        nodes.push_back({node, 0, {}});
+        nodes.push_back({node, 0, inherit({}, of_stage(changes, stage))});
       }
       node = core_path_[stage];
     }
@@ -36,6 +39,7 @@ std::size_t ScenarioTree::add(int parent, int branch, double probability, const 
 }
 
 std::vector<int> ScenarioTree::path(int scenario) const {
+  if (scenario == kCore) return core_path_;
   std::vector<int> nodes(stages_.size());
   int node = scenario;
   for (std::size_t stage = nodes.size() - 1; stage > 0; --stage) {

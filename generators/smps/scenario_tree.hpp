@@ -21,11 +21,11 @@ class ScenarioTree {
   explicit ScenarioTree(int stages);
 
   /// Adds a scenario that shares the nodes of scenario `parent`, or of `kCore`, before stage
-  /// `branch`, and inherits its later values. All scenarios share the root, whose values come
-  /// from the first. Returns the bytes that this took.
+  /// `branch`, and inherits its later values. A node of `kCore`, such as the root, takes its values
+  /// from the first scenario that shares it. Returns the bytes that this took.
   std::size_t add(int parent, int branch, double probability, const Changes& changes);
 
-  /// A scenario's node in every stage.
+  /// A scenario's node in every stage. For `kCore`, as far as a scenario has followed it.
   [[nodiscard]] std::vector<int> path(int scenario) const;
   [[nodiscard]] std::span<const Node> stage(int index) const { return stages_[index]; }
   [[nodiscard]] std::span<const Node> leaves() const { return stages_.back(); }
@@ -34,7 +34,7 @@ class ScenarioTree {
 
  private:
   std::vector<std::vector<Node>> stages_;
-  std::vector<int> core_path_{0};  // as far as a scenario has followed it
+  std::vector<int> core_path_;
 };
 
 }  // namespace bqbench::smps

@@ -1,7 +1,6 @@
 #include "generators/smps/smps.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,25 +9,23 @@
 #include <utility>
 
 #include "generators/smps/assembly.hpp"
+#include "generators/text/text_file.hpp"
 
 namespace bqbench {
 namespace {
 
 /// The three files, parsed, of a problem that fits in memory.
 struct ParsedSmps {
-  ParsedSmps(const SmpsFiles& files, const SmpsOptions& options);
+  ParsedSmps(const SmpsFiles& files, const SmpsOptions& options, int ranks);
 
-  double memory_bytes;
+  MemoryLimit memory;
+  smps::Commentary commentary;
   smps::Core core;
   smps::Periods periods;
   smps::Randomness randomness;
   std::vector<StageSize> sizes;
   double all_scenarios = 0;
 };
-
-double machine_memory() {
-  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-}
 
 std::string format_count(double count) {
   if (std::isinf(count)) return "over 1e+308";
@@ -50,23 +47,26 @@ void refuse_if_too_large(const ParsedSmps& parsed, const SmpsFiles& files, std::
   }
   const bool countable =
       std::max(nodes, static_cast<double>(sample)) <= std::numeric_limits<int>::max();
-  if (countable && bytes <= parsed.memory_bytes) return;
+  if (countable && bytes <= parsed.memory.room()) return;
   throw InputError(fmt::format(
       "{}: {} {} scenarios has {} rows and {} columns, and needs about {:.3g} GB{}; {}",
       files.stoch.string(), sample > 0 ? "a sample of" : "the tree of",
       format_count(sample > 0 ? static_cast<double>(sample) : parsed.all_scenarios),
       format_count(rows), format_count(columns), bytes / 1e9,
-      bytes <= parsed.memory_bytes
-          ? " and over 2^31 nodes"
-          : fmt::format(", but there are {:.3g} GB", parsed.memory_bytes / 1e9),
+      bytes <= parsed.memory.room() ? " and nodes past the limit of 2^31"
+                                    : ", more than is free within " + parsed.memory.describe(),
       sample > 0 ? "give --sample N a smaller N" : "use --sample N to draw N scenarios"));
 }
 
-ParsedSmps::ParsedSmps(const SmpsFiles& files, const SmpsOptions& options)
-    : memory_bytes(options.memory_bytes > 0 ? options.memory_bytes : machine_memory()),
-      core(smps::read_core(files.core)),
-      periods(smps::read_periods(files.time, core)),
-      randomness(smps::read_stoch(files.stoch, core, periods, memory_bytes)),
+ParsedSmps::ParsedSmps(const SmpsFiles& files, const SmpsOptions& options, int ranks)
+    : memory(options.memory_bytes > 0 ? MemoryLimit{options.memory_bytes} : memory_limit(ranks)),
+      core(within_memory(
+          files.core, [&] { return smps::read_core(files.core, options.maximize, commentary); })),
+      periods(within_memory(files.time,
+                            [&] { return smps::read_periods(files.time, core, commentary); })),
+      randomness(within_memory(
+          files.stoch,
+          [&] { return smps::read_stoch(files.stoch, core, periods, memory, commentary); })),
       sizes(smps::measure_stages(core, periods)) {
   if (options.sample < 0) throw InputError("--sample N needs a positive N");
   const std::vector<double> nodes = smps::count_nodes(randomness, periods.count());
@@ -86,7 +86,7 @@ SmpsProblem read_smps(const SmpsFiles& files, const SmpsOptions& options, const 
   std::optional<smps::EventTree> events;
   std::optional<smps::Assembler> assembler;
   comm.agree([&] {
-    parsed.emplace(files, options);
+    parsed.emplace(files, options, comm.size());
     events.emplace(parsed->randomness, parsed->periods.count(), options.sample, options.seed);
     assembler.emplace(parsed->core, parsed->periods, *events);
   });
@@ -98,9 +98,8 @@ SmpsProblem read_smps(const SmpsFiles& files, const SmpsOptions& options, const 
     problem.rows += std::ssize(assembler->stages()[node.stage].rows);
     problem.columns += std::ssize(assembler->stages()[node.stage].columns);
   }
-  problem.notes = parsed->randomness.notes;
-  problem.warnings = parsed->core.warnings;
-  for (const std::string& text : parsed->randomness.warnings) problem.warnings.push_back(text);
+  problem.notes = parsed->commentary.notes;
+  problem.warnings = parsed->commentary.warnings;
   if (options.sample > 0) {
     problem.notes.push_back(fmt::format(
         "{} draws from {} scenarios with seed {} gave {} distinct ones; the optimum is an estimate",
@@ -110,7 +109,7 @@ SmpsProblem read_smps(const SmpsFiles& files, const SmpsOptions& options, const 
 }
 
 std::vector<StageSize> smps_stage_sizes(const SmpsFiles& files, const SmpsOptions& options) {
-  return ParsedSmps(files, options).sizes;
+  return ParsedSmps(files, options, options.ranks).sizes;
 }
 
 }  // namespace bqbench

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -20,11 +21,16 @@ struct SmpsFiles {
 
 /// Takes up to three of the files in any order, or their stem or folder, and finds the rest.
 SmpsFiles find_smps_files(std::span<const std::filesystem::path> given);
+/// The same, and adds to `notes` each file that it chose though its stem is another.
+SmpsFiles find_smps_files(std::span<const std::filesystem::path> given,
+                          std::vector<std::string>& notes);
 
 struct SmpsOptions {
   std::int64_t sample = 0;  ///< scenarios to draw; 0 takes the whole tree
   std::uint64_t seed = 1;
-  double memory_bytes = 0;  ///< for all ranks together; 0 stands for this machine's memory
+  double memory_bytes = 0;  ///< for all ranks together; 0 stands for what this process may use
+  std::optional<bool> maximize = {};  ///< the sense, whatever the files say
+  int ranks = 1;  ///< that will share the problem, for `smps_stage_sizes`; `ulimit` holds for each
 };
 
 struct SmpsProblem {
@@ -37,7 +43,7 @@ struct SmpsProblem {
   /// Of the deterministic equivalent, without the nameless copies.
   std::int64_t rows = 0;
   std::int64_t columns = 0;
-  std::vector<std::string> notes = {};     ///< harmless, such as rounded probabilities
+  std::vector<std::string> notes = {};     ///< plain readings, such as rounded probabilities
   std::vector<std::string> warnings = {};  ///< the problem may not be the one that was meant
 };
 

@@ -3,37 +3,41 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
 #include <optional>
 #include <unordered_map>
 #include <utility>
+
+#include "generators/smps/probabilities.hpp"
 
 namespace bqbench::smps {
 namespace {
 
 class StochParser {
  public:
-  StochParser(Records& records, Core& core, const Periods& periods, double memory_bytes)
+  StochParser(Records& records, Core& core, const Periods& periods, const MemoryLimit& memory)
       : records_(records),
         at_(records.lines()),
         core_(core),
         periods_(periods),
         entries_(core, periods, records),
-        spare_bytes_(memory_bytes),
+        memory_(memory),
+        spare_bytes_(memory.room() / 2),  // vectors grow by doubling
         result_{ScenarioTree(periods.count())} {}
 
   Randomness parse() {
     while (records_.next()) {
       const Fields fields = records_.fields();
+      if (at_.stops_in_word()) records_.fail_as_cut_short("perhaps within its last field");
+      ends_with_header_ = records_.at_header();
       if (records_.at_header()) {
         close_group();
         read_header(fields);
       } else if (records_.section() == "INDEP") {
         read_independent(fields);
       } else if (records_.section() == "BLOCKS" && entries_.has_code(fields, "BL")) {
-        open_outcome(fields);
+        open_outcome(records_.without_extras(4));
       } else if (records_.section() == "SCENARIOS" && entries_.has_code(fields, "SC")) {
-        open_scenario(fields);
+        open_scenario(records_.without_extras(5));
       } else {
         records_.expect(group_.has_value(), "a section header, or a BL or SC record");
         const std::size_t known = changes_.size();
@@ -42,6 +46,7 @@ class StochParser {
       }
     }
     close_group();
+    if (records_.lacks_endata()) check_looks_whole();
     return finish();
   }
 
@@ -55,6 +60,14 @@ class StochParser {
     double probability;
     int parent;
     int branch;
+  };
+
+  /// Which distributions change a slot, and how.
+  struct Claim {
+    int owner = kNobody;  // the first
+    double value = 0;     // that it gave first
+    bool varies = false;
+    bool overwritten = false;
   };
 
   void read_header(Fields fields) {
@@ -74,31 +87,67 @@ class StochParser {
     }
   }
 
+  /// A period and a probability. Files swap them, or leave the period out.
+  struct Chance {
+    std::string_view period;
+    std::string_view probability;
+  };
+  static Chance chance_of(std::string_view period, std::string_view probability) {
+    if (!parse_real(probability) && parse_real(period)) return {probability, period};
+    return {period, probability};
+  }
+
+  /// -1 for a name that is unknown, or left out.
+  [[nodiscard]] int find_period(std::string_view name) const {
+    const int period = periods_.find(name);
+    if (period < 0 && !name.empty() && periods_.lacks_endata) {
+      at_.fail("unknown period {}; the time file has no ENDATA, so it is cut short", quote(name));
+    }
+    return period;
+  }
+
+  /// With two periods, all becomes known in the second, whatever it is called.
+  void note_if_unknown(std::string_view period) {
+    if (period.empty() || find_period(period) >= 0) return;
+    records_.note_at(at_.line_number(), "unknown period {} is taken for the second, {}",
+                     quote(period), quote(periods_.names[1]));
+  }
+
+  int add_distribution(std::string name, int stage) {
+    result_.distributions.push_back({std::move(name), at_.line_number(), stage});
+    sums_.emplace_back();
+    return static_cast<int>(sums_.size() - 1);
+  }
+
   // An entry becomes known in its own period, whatever the record says: that is how the published
   // optima of problems with an earlier label were computed.
   void read_independent(Fields fields) {
-    const Fields rest = entries_.read_first(fields, operation_, changes_);
+    Fields rest = entries_.read_first(fields, operation_, changes_);
+    const Fields entry = fields.first(fields.size() - rest.size());
+    if (rest.size() > 2 && periods_.find(rest[0]) >= 0) {
+      rest = records_.without_extras(entry.size() + 2).subspan(entry.size());
+    }
     records_.expect(rest.size() == 1 || rest.size() == 2,
                     "a column or RHS, a row, a value, a period and a probability");
-    const double chance = probability(rest.back());
+    const Chance chance = chance_of(rest.size() == 2 ? rest[0] : "", rest.back());
     if (changes_.empty()) return;
     const int stage = changes_[0].stage;
-    const auto [known, is_new] =
-        independent_of_slot_.try_emplace(changes_[0].slot, std::ssize(result_.distributions));
+    const auto [known, is_new] = independent_of_slot_.try_emplace(changes_[0].slot);
     if (is_new) {
-      const Fields entry = fields.first(fields.size() - rest.size());
-      const bool has_value = entry.size() > 2 && parse_real(entry.back());
+      const Fields names = entry.first(entry.size() - (parse_real(entry.back()) ? 1 : 0));
       const std::string name =
-          fmt::format("{} {}", entry[0], entry[entry.size() - (has_value ? 2 : 1)]);
-      result_.distributions.push_back({quote(name), at_.line_number(), stage});
-      if (rest.size() == 2 && periods_.find(rest[0]) != stage) {
-        records_.warn("{} is marked {}, but is taken to become known in its own period, {}",
-                      quote(name), quote(rest[0]), quote(periods_.names[stage]));
+          quote(names.size() > 1 ? fmt::format("{} {}", entry[0], names.back()) : entry[0]);
+      known->second = add_distribution(name, stage);
+      if (periods_.count() == 2 && stage == 1) {
+        note_if_unknown(chance.period);
+      } else if (!chance.period.empty() && find_period(chance.period) != stage) {
+        records_.warn("{} is marked {}, but is taken to become known in its own period, {}", name,
+                      quote(chance.period), quote(periods_.names[stage]));
       }
     }
     for (const Change& change : changes_) claim(change, known->second);
     Distribution& distribution = result_.distributions[known->second];
-    distribution.probabilities.push_back(chance);
+    distribution.probabilities.push_back(sums_[known->second].add(chance.probability, at_));
     distribution.outcomes.push_back(std::exchange(changes_, {}));
   }
 
@@ -106,19 +155,23 @@ class StochParser {
     close_group();
     records_.expect(fields.size() == 3 || fields.size() == 4,
                     "BL, a block's name, a period and a probability");
-    const int label = fields.size() == 4 ? periods_.find(fields[2]) : 0;
-    if (label < 0) {
-      records_.warn("unknown period {}; the block's earliest entry decides", quote(fields[2]));
-    }
+    const Chance chance = chance_of(fields.size() == 4 ? fields[2] : "", fields.back());
     // One name may serve a block in each period.
-    const auto [known, is_new] =
-        blocks_.try_emplace({fields[1], label}, std::ssize(result_.distributions));
+    const auto [known, is_new] = blocks_.try_emplace({fields[1], upper_case(chance.period)});
     if (is_new) {
       // Nothing is random in the first period, so that label says as little as none.
-      const int stage = label > 0 ? label : periods_.count();
-      result_.distributions.push_back({"block " + quote(fields[1]), at_.line_number(), stage});
+      const int label = find_period(chance.period);
+      known->second =
+          add_distribution("block " + quote(fields[1]), label > 0 ? label : periods_.count());
+      if (periods_.count() == 2) {
+        note_if_unknown(chance.period);
+      } else if (label <= 0 && periods_.count() > 2) {
+        records_.warn("block {} names no period after the first; its earliest random entry decides",
+                      quote(fields[1]));
+      }
     }
-    group_ = Group{known->second, probability(fields.back()), ScenarioTree::kCore, label};
+    group_ = Group{known->second, sums_[known->second].add(chance.probability, at_),
+                   ScenarioTree::kCore, 0};
   }
 
   void open_scenario(Fields fields) {
@@ -134,42 +187,38 @@ class StochParser {
                            !scenario_names_.contains(fields[2]);
     const int parent =
         from_core ? ScenarioTree::kCore : scenario_names_.require(fields[2], "scenario", at_);
+    const Chance chance = chance_of(fields.size() == 5 ? fields[4] : "", fields[3]);
     int branch = 1;
-    if (!one_branching) {
-      branch = std::max(1, periods_.names.require(upper_case(fields[4]), "period", at_));
-    } else if (fields.size() == 5 && periods_.find(fields[4]) < 0) {
-      records_.warn("unknown period {}; the scenario branches in the second", quote(fields[4]));
+    if (one_branching) {
+      note_if_unknown(chance.period);
+    } else if (branch = find_period(chance.period); branch < 0) {
+      at_.fail("unknown period {}", quote(chance.period));
     }
     if (scenario_names_.add(fields[1], "scenario", at_) == 0) scenarios_line_ = at_.line_number();
-    group_ = Group{kScenarios, probability(fields[3]), parent, branch};
-    parent_path_ = from_core ? std::vector<int>() : result_.scenarios.path(parent);
+    group_ =
+        Group{kScenarios, scenario_sum_.add(chance.probability, at_), parent, std::max(1, branch)};
+    shared_path_ = result_.scenarios.path(parent);
+    shared_path_.resize(std::min<std::size_t>(shared_path_.size(), group_->branch));
   }
 
   void check_entry(const Change& change) {
     claim(change, group_->distribution);
-    if (group_->distribution != kScenarios) {
-      Distribution& block = result_.distributions[group_->distribution];
-      if (change.stage < block.stage && group_->branch > 0) {
-        records_.warn("{} becomes known in {}, the period of this entry, and not later", block.name,
-                      quote(periods_.names[change.stage]));
-      }
-      block.stage = std::min(block.stage, change.stage);
-    } else if (change.stage < group_->branch && (change.stage > 0 || scenario_names_.size() > 1)) {
+    if (group_->distribution == kScenarios && change.stage < std::ssize(shared_path_)) {
       check_repeats_shared_value(change);
     }
+  }
+
+  [[nodiscard]] const Changes& shared_changes(int stage) const {
+    return result_.scenarios.stage(stage)[shared_path_[stage]].changes;
   }
 
   /// Before it branches, a scenario may only repeat the values that it shares.
   void check_repeats_shared_value(const Change& change) const {
     const double original = core_.values[change.slot];
-    double shared = original;
-    if (change.stage == 0 || !parent_path_.empty()) {
-      const int node = change.stage == 0 ? 0 : parent_path_[change.stage];
-      const Changes& earlier = result_.scenarios.stage(change.stage)[node].changes;
-      const auto found = std::ranges::lower_bound(earlier, change.slot, {}, &Change::slot);
-      if (found != earlier.end() && found->slot == change.slot)
-        shared = found->applied_to(original);
-    }
+    const Changes& earlier = shared_changes(change.stage);
+    const auto found = std::ranges::lower_bound(earlier, change.slot, {}, &Change::slot);
+    const bool changed = found != earlier.end() && found->slot == change.slot;
+    const double shared = changed ? found->applied_to(original) : original;
     if (change.applied_to(original) != shared) {
       at_.fail("the scenario branches in {}, so it cannot change a value of {} from {} to {}",
                quote(periods_.names[std::min(group_->branch, periods_.count() - 1)]),
@@ -177,13 +226,34 @@ class StochParser {
     }
   }
 
-  /// Scenarios apply first, then distributions in order. None may undo an earlier one.
+  /// A child of ROOT has the core's values, unless an earlier one has changed a node they share.
+  void warn_of_borrowed_values() {
+    for (int stage = 0; stage < std::ssize(shared_path_); ++stage) {
+      for (const Change& shared : shared_changes(stage)) {
+        if (shared.is_idle(core_) ||
+            std::ranges::binary_search(changes_, shared.place(), {}, &Change::place)) {
+          continue;
+        }
+        records_.warn("scenario {} starts from ROOT, but takes values of {} from an earlier one",
+                      quote(scenario_names_[scenario_names_.size() - 1]),
+                      quote(periods_.names[stage]));
+        return;
+      }
+    }
+  }
+
+  /// Scenarios apply first, then distributions in order. None may undo an earlier one, but all
+  /// may restate one constant.
   void claim(const Change& change, int distribution) {
-    owner_.resize(core_.values.size(), kNobody);
-    const int owner = owner_[change.slot];
-    owner_[change.slot] = owner == kNobody ? distribution : std::min(owner, distribution);
-    if (owner == kNobody || owner == distribution) return;
-    if (distribution < owner || change.operation == Operation::replace) {
+    claims_.resize(core_.values.size());
+    Claim& claim = claims_[change.slot];
+    if (claim.owner == kNobody) claim = {distribution, change.value};
+    const int owner = std::exchange(claim.owner, std::min(claim.owner, distribution));
+    const bool replaces = change.operation == Operation::replace;
+    claim.varies = claim.varies || !replaces || change.value != claim.value;
+    claim.overwritten =
+        claim.overwritten || distribution < owner || (distribution > owner && replaces);
+    if (claim.varies && claim.overwritten) {
       at_.fail("this value is already random in {}",
                owner == kScenarios ? "the scenarios" : result_.distributions[owner].name);
     }
@@ -201,8 +271,10 @@ class StochParser {
       records_.warn("the entries above give a value twice; the last counts");
       changes_.erase(repeats, changes_.end());
     }
+    compare_with_siblings();
 
     if (group_->distribution == kScenarios) {
+      if (group_->parent == ScenarioTree::kCore) warn_of_borrowed_values();
       spare_bytes_ -=
           result_.scenarios.add(group_->parent, group_->branch, group_->probability, changes_);
     } else {
@@ -212,44 +284,70 @@ class StochParser {
                                                       : inherit(block.outcomes[0], changes_));
       spare_bytes_ -= block.outcomes.back().size() * sizeof(Change);
     }
-    if (spare_bytes_ < 0) at_.fail("the outcomes up to here are too large for memory");
+    if (spare_bytes_ < 0) {
+      throw TooLarge(at_.error_at(
+          at_.line_number(), "the outcomes up to here are too large for " + memory_.describe()));
+    }
     changes_.clear();
     group_.reset();
   }
 
-  [[nodiscard]] double probability(std::string_view word) const {
-    const double value = at_.real(word);
-    if (value < 0 || value > 1.01) at_.fail("the probability {} is not in [0, 1]", quote(word));
-    return value;
+  /// Finds whether the group has fewer entries in some period than all before it that have any.
+  void compare_with_siblings() {
+    if (std::exchange(latest_distribution_, group_->distribution) != group_->distribution) {
+      fewest_entries_.assign(periods_.count(), 0);
+    }
+    ends_with_short_group_ = false;
+    for (int stage = group_->branch; stage < periods_.count(); ++stage) {
+      const std::size_t entries = of_stage(changes_, stage).size();
+      std::size_t& fewest = fewest_entries_[stage];
+      ends_with_short_group_ = ends_with_short_group_ || entries < fewest;
+      if (entries > 0 && (fewest == 0 || entries < fewest)) fewest = entries;
+    }
   }
 
-  void check_total(double total, std::string_view name, std::size_t line) {
-    const double error = std::abs(total - 1);
-    if (error < 1e-9) return;
-    const std::string text = fmt::format("the probabilities of {} sum to {:.11g}", name, total);
-    if (error > 0.01 + 1e-9) throw at_.error_at(line, text + ", which is not within 1% of one");
-    if (scaled_++ == 0) result_.notes.emplace_back(at_.error_at(line, text).what());
+  void check_looks_whole() {
+    if (ends_with_header_) records_.fail_as_cut_short("its last section is empty");
+    if (ends_with_short_group_ && records_.section() != "INDEP") {
+      records_.fail_as_cut_short("its last outcome has fewer entries than the others");
+    }
+    records_.warn(
+        "ENDATA is missing; the file is taken to be whole, since its probabilities add up");
+  }
+
+  void settle_stage(Distribution& distribution) {
+    const int random = distribution.first_random_stage(core_);
+    if (random == 0) {
+      throw at_.error_at(distribution.line,
+                         distribution.name + " is random in the first period, which has one node");
+    }
+    if (random < distribution.stage && distribution.stage < periods_.count()) {
+      records_.warn_at(
+          distribution.line,
+          "{} becomes known in {}, the period of its earliest random entry, and not in {}",
+          distribution.name, quote(periods_.names[random]),
+          quote(periods_.names[distribution.stage]));
+    }
+    distribution.stage = std::min({distribution.stage, random, periods_.count() - 1});
+    if (distribution.stage == 0) {
+      distribution.outcomes.resize(1);
+      distribution.probabilities = {1};
+    }
   }
 
   Randomness finish() {
-    if (scenario_names_.size() == 0) result_.scenarios.add(ScenarioTree::kCore, 1, 1, {});
-    check_total(result_.scenarios.total_probability(), "the scenarios", scenarios_line_);
-    result_.scenarios.normalize();
-    for (Distribution& distribution : result_.distributions) {
-      std::vector<double>& chances = distribution.probabilities;
-      const double total = std::accumulate(chances.begin(), chances.end(), 0.0);
-      check_total(total, distribution.name, distribution.line);
-      for (double& chance : chances) chance /= total;
-      distribution.stage = std::min(distribution.stage, periods_.count() - 1);
-      if (distribution.stage == 0 && chances.size() > 1) {
-        throw at_.error_at(
-            distribution.line,
-            distribution.name + " is random in the first period, which has one node");
-      }
+    if (scenario_names_.size() == 0) {
+      result_.scenarios.add(ScenarioTree::kCore, 1, 1, {});
+    } else {
+      scenario_sum_.check("the scenarios", scenarios_line_, records_);
     }
-    if (scaled_ > 0) result_.notes.back() += " and were scaled to one";
-    if (scaled_ > 1) result_.notes.back() += fmt::format(" (and {} more like it)", scaled_ - 1);
-    result_.warnings = records_.warnings();
+    result_.scenarios.normalize();
+    for (std::size_t d = 0; d < sums_.size(); ++d) {
+      Distribution& distribution = result_.distributions[d];
+      sums_[d].check(distribution.name, distribution.line, records_);
+      for (double& chance : distribution.probabilities) chance /= sums_[d].total();
+      settle_stage(distribution);
+    }
     return std::move(result_);
   }
 
@@ -258,28 +356,38 @@ class StochParser {
   const Core& core_;
   const Periods& periods_;
   EntryParser entries_;
+  const MemoryLimit& memory_;
   double spare_bytes_;
   Randomness result_;
 
   Operation operation_ = Operation::replace;
   std::optional<Group> group_;
-  std::vector<Change> changes_;  // of the group
-  std::vector<int> owner_;       // by slot: the first distribution that changes it
+  std::vector<Change> changes_;       // of the group
+  std::vector<Claim> claims_;         // by slot
+  std::vector<ProbabilitySum> sums_;  // by distribution
   std::unordered_map<int, int> independent_of_slot_;
-  std::map<std::pair<std::string_view, int>, int> blocks_;  // by name and period
+  std::map<std::pair<std::string_view, std::string>, int> blocks_;  // by name and period
   Names scenario_names_;
-  std::vector<int> parent_path_;
+  ProbabilitySum scenario_sum_;
+  std::vector<int> shared_path_;  // the nodes that exist of the scenario before it branches
   std::size_t scenarios_line_ = 0;
-  int scaled_ = 0;
+
+  // Signs that a file without ENDATA is cut short.
+  bool ends_with_header_ = false;
+  bool ends_with_short_group_ = false;
+  int latest_distribution_ = kNobody;
+  std::vector<std::size_t> fewest_entries_;  // by period, in that distribution's groups
 };
 
 }  // namespace
 
 Randomness read_stoch(const std::filesystem::path& file, Core& core, const Periods& periods,
-                      double memory_bytes) {
+                      const MemoryLimit& memory, Commentary& commentary) {
   Records records(file, {"STOCH", "NAME", "INDEP", "BLOCKS", "SCENARIOS"});
-  return records.parse_free_or_fixed(
-      [&] { return StochParser(records, core, periods, memory_bytes).parse(); });
+  Randomness randomness{ScenarioTree(0)};
+  records.parse_in_any_layout(
+      [&] { randomness = StochParser(records, core, periods, memory).parse(); }, commentary);
+  return randomness;
 }
 
 }  // namespace bqbench::smps

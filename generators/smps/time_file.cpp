@@ -19,14 +19,19 @@ class TimeParser {
   Periods parse() {
     while (records_.next()) {
       if (records_.at_header()) continue;
-      const Fields fields = records_.fields();
       if (records_.section() == "ROWS") {
-        read_assignment(fields, core_.row_names, "row", periods_.of_row);
+        read_assignment(core_.row_names, "row", periods_.of_row);
       } else if (records_.section() == "COLUMNS") {
-        read_assignment(fields, core_.column_names, "column", periods_.of_column);
+        read_assignment(core_.column_names, "column", periods_.of_column);
       } else {
-        read_period(fields);
+        read_period(records_.without_extras(3));
       }
+    }
+    periods_.lacks_endata = records_.lacks_endata();
+    if (periods_.lacks_endata) {
+      if (periods_.count() < 2) records_.fail_as_cut_short("before a second period");
+      records_.warn("ENDATA is missing; the file is taken to be whole, with {} periods",
+                    periods_.count());
     }
     if (periods_.count() == 0) at_.fail("the time file has no periods");
     assign_by_starts(first_rows_, periods_.of_row);
@@ -46,6 +51,7 @@ class TimeParser {
     int row = core_.row_names.require(fields[1], "row", at_);
     // The objective stands in for the first row of the first period, or of one without rows.
     if (row == core_.objective) row = period == 0 ? 0 : -1;
+    if (period == 0) check_nothing_precedes(row, column);
     if (period > 0 && column <= first_columns_.back()) {
       at_.fail("column {} must follow the previous period's first column in the core file",
                quote(fields[0]));
@@ -58,8 +64,17 @@ class TimeParser {
     first_rows_.push_back(row);
   }
 
-  void read_assignment(Fields fields, const Names& names, const char* kind,
-                       std::vector<int>& period_of) {
+  void check_nothing_precedes(int row, int column) {
+    const bool rows_precede = std::any_of(core_.rows.begin(), core_.rows.begin() + row,
+                                          [](const Core::Row& one) { return one.type != 'N'; });
+    if (rows_precede || column > 0) {
+      records_.warn("the core has {} before the first period's start; they are put in that period",
+                    column > 0 ? "columns" : "rows");
+    }
+  }
+
+  void read_assignment(const Names& names, const char* kind, std::vector<int>& period_of) {
+    const Fields fields = records_.without_extras(2);
     records_.expect(first_columns_.empty(), "ENDATA after periods with first rows and columns");
     records_.expect(fields.size() == 2, "a name and its period");
     const int period = periods_.names.require(upper_case(fields[1]), "period", at_);
@@ -104,9 +119,10 @@ class TimeParser {
 
 }  // namespace
 
-Periods read_periods(const std::filesystem::path& file, const Core& core) {
+Periods read_periods(const std::filesystem::path& file, const Core& core, Commentary& commentary) {
   Records records(file, {"TIME", "NAME", "PERIODS", "ROWS", "COLUMNS"});
-  Periods periods = records.parse_free_or_fixed([&] { return TimeParser(records, core).parse(); });
+  Periods periods;
+  records.parse_in_any_layout([&] { periods = TimeParser(records, core).parse(); }, commentary);
   for (const Core::Coefficient& entry : core.coefficients) {
     if (periods.of_column[entry.column] > periods.of_row[entry.row] &&
         core.values[entry.slot] != 0) {

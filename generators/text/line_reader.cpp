@@ -28,7 +28,9 @@ bool is_blank(char letter) {
 }  // namespace
 
 LineReader::LineReader(std::filesystem::path file)
-    : file_(std::move(file)), text_(with_plain_spaces(read_text(file_))) {
+    : file_(std::move(file)),
+      text_(with_plain_spaces(read_text(file_))),
+      stops_in_word_(!text_.empty() && !is_blank(text_.back())) {
   if (!text_.empty() && text_.back() != '\n') text_ += '\n';
 }
 

@@ -32,6 +32,8 @@ class LineReader {
   [[nodiscard]] std::size_t line_number() const { return line_number_; }
   [[nodiscard]] std::string_view line() const { return line_; }
   [[nodiscard]] std::span<const std::string_view> words() const { return words_; }
+  /// Whether the file stops right after this line's last word, which may then lack its end.
+  [[nodiscard]] bool stops_in_word() const { return stops_in_word_ && position_ == text_.size(); }
 
   /// `parse_real`, failing on anything but a number or an infinity.
   [[nodiscard]] double real(std::string_view word) const;
@@ -47,6 +49,7 @@ class LineReader {
  private:
   std::filesystem::path file_;
   std::string text_;
+  bool stops_in_word_;
   std::size_t position_ = 0;
   std::size_t line_number_ = 0;
   std::string_view line_;

@@ -11,19 +11,6 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
-    text.replace(at, from.size(), to);
-  }
-  return text;
-}
-
-ToyProblem toy_with(const std::string& from, const std::string& to) {
-  const ToyProblem toy;
-  return {replaced(toy.core, from, to), replaced(toy.time, from, to),
-          replaced(toy.stoch, from, to)};
-}
-
 TEST(SmpsCore, GivesEachStageItsNumbers) {
   const SmpsProblem problem = ToyProblem().read();
   EXPECT_THAT(all_numbers(problem),
@@ -92,6 +79,10 @@ TEST(SmpsCore, EveryBoundTypeIsRead) {
            {"BV S X", 0, 1, 1},
            {"LI S X 2\n UI S X 3", 2, 3, 1},
            {"SC S X 3\n LO S X 2", 0, 3, 1},
+           {"UP S X -4\n LO S X -5", -5, -4, 0},
+           {"UP S X -4\n UP S X 5", 0, 5, 1},
+           {"SI S X 3", 0, 3, 2},
+           {"UP S X 4\n UP OTHER Y 1\n UP X 5", 0, 4, 1},
            {"UP S X 4\n UP OTHER X 5", 0, 4, 1}}) {
     const SmpsProblem problem = ToyProblem().with_core("BOUNDS\n " + lines + "\n").read();
     EXPECT_EQ(problem.program.lower[0], lower) << lines;
@@ -104,9 +95,11 @@ TEST(SmpsCore, SenseConstantAndIntegers) {
   EXPECT_TRUE(toy_with("ROWS", "OBJSENSE\n MAX\nROWS").read().program.maximize);
   EXPECT_TRUE(toy_with("ROWS", "OBJSENSE maximize\nROWS").read().program.maximize);
   EXPECT_EQ(ToyProblem().with_core(" B COST 2.5\n").read().program.constant, -2.5);
-  EXPECT_THAT(toy_with(" Y COST", " M 'MARKER' 'INTORG'\n Y COST").read().warnings,
-              ElementsAre(HasSubstr(
-                  ":11: integer column 'Y' is relaxed to a continuous one (and 1 more like it)")));
+  EXPECT_THAT(
+      toy_with(" Y COST", " M 'MARKER' 'INTORG'\n Y COST").read().warnings,
+      ElementsAre(
+          HasSubstr(":11: integer column 'Y' is relaxed to a continuous one (and 1 more like it)"),
+          HasSubstr(":11: integer column 'Y' has no bound, so it lies in [0, 1] (and 1")));
 }
 
 TEST(SmpsCore, CopiesCarryAnEarlyColumn) {
@@ -131,6 +124,15 @@ TEST(SmpsCore, BadInputNamesFileLineAndCause) {
            {" Y R3 6", " Y R1 6", "toy.cor:11: row 'R1' of period 'P1' uses column 'Y' of the"},
            {"R3 30", "R3 1e30", "row 'R3' gets the bounds [inf, inf]"},
            {"RHS\n", "QUADOBJ\n", "toy.cor:13: the QUADOBJ section (a quadratic objective)"},
+           {"RHS\n", "  GENCONS\n", "toy.cor:13: the GENCONS section"},
+           {" Y COST", " S1 S 'MARKER' 'SOSORG'\n Y COST", "toy.cor:10: the SOS section"},
+           {"RHS\n", "TIME TOY\n", "toy.cor:13: the TIME section belongs in a separate time file"},
+           {"NAME TOY", "\\* made by Pyomo *\\\nmin", "toy.cor:1: this is LP format"},
+           {"NAME TOY", "Maximize", "toy.cor:1: this is LP format"},
+           {"NAME TOY", "<!DOCTYPE html>", "toy.cor:1: this is HTML"},
+           {"NAME TOY", "version https://git-lfs.github.com/spec/v1", "toy.cor: is a Git LFS"},
+           {" X R2 3", " X R2 3 000", "toy.cor:9: expected a column, then pairs"},
+           {" Y R2 P2\n Z R3 P3\nENDATA\n", "", "toy.tim:3: the file is cut short"},
            {" Z R3 P3", " X R3 P3", "toy.tim:5: column 'X' must follow"},
            {" Z R3 P3", " Z R1 P3", "toy.tim:5: row 'R1' must follow"},
            {" Z R3 P3", " Z R3", "toy.tim:5: expected a period's first column"},
@@ -161,6 +163,22 @@ TEST(FindSmpsFiles, FindsTheOthersOrListsCandidates) {
               testing::ContainsRegex("which stoch file.*m-2-1.sto, .*m-2-16.sto\\)"));
   EXPECT_THAT(input_error([&] { find({"m-2-17"}); }), HasSubstr("no such file"));
   EXPECT_THAT(input_error([&] { find({"m.cor", "m.mps"}); }), HasSubstr("are both core files"));
+}
+
+TEST(FindSmpsFiles, TakesTheOnlyCandidateAndSaysSo) {
+  ScratchFolder folder;
+  for (const char* name : {"base.cor", "base.mps", "two.tim", "env.sto.1", "env.sto.2"}) {
+    folder.write(name, "STOCH\n");
+  }
+  std::vector<std::string> notes;
+  const SmpsFiles files = find_smps_files(std::vector{folder.path() / "env.sto.2"}, notes);
+  EXPECT_EQ(files.core.filename(), "base.cor");
+  EXPECT_THAT(notes, ElementsAre(HasSubstr("two.tim: is taken as the time file, being the only"),
+                                 HasSubstr("base.cor: is taken as the core file")));
+  EXPECT_THAT(input_error([&] { find_smps_files(std::vector{folder.path()}); }),
+              HasSubstr("env.sto.1, "));
+  const auto list = folder.write("p.smps", "base.mps\r\ntwo.tim\r\nenv.sto.1 \r\n");
+  EXPECT_EQ(find_smps_files(std::vector{list}).stoch.filename(), "env.sto.1");
 }
 
 TEST(SmpsCollection, PublicProblemsHaveTheirListedSizes) {

@@ -36,6 +36,19 @@ struct ToyProblem {
   }
 };
 
+inline std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
+    text.replace(at, from.size(), to);
+  }
+  return text;
+}
+
+inline ToyProblem toy_with(const std::string& from, const std::string& to,
+                           const ToyProblem& toy = {}) {
+  return {replaced(toy.core, from, to), replaced(toy.time, from, to),
+          replaced(toy.stoch, from, to)};
+}
+
 /// All of a node's numbers: parent, probability, costs, bounds, row bounds, A and T.
 inline std::vector<double> node_numbers(const LinearProgram& program, int index) {
   const Node& node = program.tree.node(index);
