@@ -73,6 +73,11 @@ Fields EntryParser::read_bound(const BoundType& type, Fields fields, Operation o
   records_.expect(!type.takes_value() || !rest.empty(), "a value at the end");
   const bool has_value = starts_with_value(type, rest);
   const double value = has_value ? at_.real(rest[0]) : 0;
+  if (type.code == "UP" && value < 0 && operation == Operation::replace &&
+      core_.values[core_.columns[column].lower] == 0) {
+    records_.warn("column {} gets a negative upper bound, but keeps its lower bound of 0",
+                  quote(core_.column_names[column]));
+  }
   const auto change = [&](int slot, bool is_value, std::optional<double> constant) {
     if (!is_value && !constant) return;
     changes.push_back({periods_.of_column[column], slot, constant.value_or(value),

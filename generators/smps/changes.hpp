@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "generators/smps/bound_type.hpp"
 #include "generators/smps/records.hpp"
 #include "generators/smps/time_file.hpp"
 

@@ -1,32 +1,15 @@
 #include "generators/smps/core_file.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <limits>
 #include <utility>
 
+#include "generators/smps/bound_type.hpp"
 #include "generators/smps/keywords.hpp"
 #include "generators/smps/records.hpp"
 
 namespace bqbench::smps {
 namespace {
-
-constexpr double kNoBound = std::numeric_limits<double>::infinity();
-
-constexpr auto kBoundTypes = std::to_array<BoundType>({
-    {"LO", true, false},
-    {"UP", false, true},
-    {"FX", true, true},
-    {"FR", false, false, -kNoBound, kNoBound},
-    {"MI", false, false, -kNoBound},
-    {"PL", false, false, {}, kNoBound},
-    {"BV", false, false, 0, 1, true},
-    {"LI", true, false, {}, {}, true},
-    {"UI", false, true, {}, {}, true},
-    {"SC", false, true, {}, {}, false, true},
-    {"SI", false, true, {}, {}, true, true},
-});
 
 std::uint64_t coefficient_key(int row, int column) {
   return static_cast<std::uint64_t>(column) << 32 | row;
@@ -316,12 +299,6 @@ Core read_core(const std::filesystem::path& file, std::optional<bool> maximize,
   Core core;
   records.parse_in_any_layout([&] { core = CoreParser(records, maximize).parse(); }, commentary);
   return core;
-}
-
-const BoundType* find_bound_type(std::string_view code) {
-  if (code.size() != 2) return nullptr;
-  const auto* found = std::ranges::find(kBoundTypes, upper_case(code), &BoundType::code);
-  return found == kBoundTypes.end() ? nullptr : found;
 }
 
 double finite_value(std::string_view word, const LineReader& at) {

@@ -39,7 +39,13 @@ void Records::parse_in_any_layout(const std::function<void()>& parse, Commentary
     } catch (const TooLarge&) {
       throw;
     } catch (const InputError& error) {
-      if (!furthest || lines_.line_number() > reached) furthest = error.what();
+      if (!furthest || lines_.line_number() > reached) {
+        furthest = error.what();
+        if (lines_.stops_in_word() && lacks_endata() &&
+            furthest->find("cut short") == std::string::npos) {
+          *furthest += "; the file ends here without ENDATA, so it may be cut short";
+        }
+      }
       reached = std::max(reached, lines_.line_number());
     }
   }

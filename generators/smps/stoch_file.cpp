@@ -1,12 +1,13 @@
 #include "generators/smps/stoch_file.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 #include <optional>
 #include <unordered_map>
 #include <utility>
 
+#include "generators/smps/claims.hpp"
+#include "generators/smps/ending.hpp"
 #include "generators/smps/probabilities.hpp"
 
 namespace bqbench::smps {
@@ -20,39 +21,24 @@ class StochParser {
         core_(core),
         periods_(periods),
         entries_(core, periods, records),
+        ending_(records, periods.count()),
         memory_(memory),
-        spare_bytes_(memory.room() / 2),  // vectors grow by doubling
+        spare_bytes_(memory.room() / 4),  // the tree made from them needs the rest
         result_{ScenarioTree(periods.count())} {}
 
   Randomness parse() {
+    bool after_header = false;
     while (records_.next()) {
-      const Fields fields = records_.fields();
-      if (at_.stops_in_word()) records_.fail_as_cut_short("perhaps within its last field");
-      ends_with_header_ = records_.at_header();
-      if (records_.at_header()) {
-        close_group();
-        read_header(fields);
-      } else if (records_.section() == "INDEP") {
-        read_independent(fields);
-      } else if (records_.section() == "BLOCKS" && entries_.has_code(fields, "BL")) {
-        open_outcome(records_.without_extras(4));
-      } else if (records_.section() == "SCENARIOS" && entries_.has_code(fields, "SC")) {
-        open_scenario(records_.without_extras(5));
-      } else {
-        records_.expect(group_.has_value(), "a section header, or a BL or SC record");
-        const std::size_t known = changes_.size();
-        entries_.read_all(fields, operation_, changes_);
-        for (std::size_t i = known; i < changes_.size(); ++i) check_entry(changes_[i]);
-      }
+      after_header = records_.at_header();
+      read_record(records_.fields());
     }
     close_group();
-    if (records_.lacks_endata()) check_looks_whole();
+    ending_.check(after_header);
     return finish();
   }
 
  private:
   static constexpr int kScenarios = -1;  // in place of a distribution's index
-  static constexpr int kNobody = -2;
 
   /// The outcome or scenario whose entries are being read.
   struct Group {
@@ -62,13 +48,24 @@ class StochParser {
     int branch;
   };
 
-  /// Which distributions change a slot, and how.
-  struct Claim {
-    int owner = kNobody;  // the first
-    double value = 0;     // that it gave first
-    bool varies = false;
-    bool overwritten = false;
-  };
+  void read_record(Fields fields) {
+    if (records_.at_header()) {
+      close_group();
+      read_header(fields);
+    } else if (records_.section() == "INDEP") {
+      read_independent(fields);
+    } else if (records_.section() == "BLOCKS" && entries_.has_code(fields, "BL")) {
+      open_outcome(records_.without_extras(4));
+    } else if (records_.section() == "SCENARIOS" && entries_.has_code(fields, "SC")) {
+      open_scenario(records_.without_extras(5));
+    } else {
+      records_.expect(group_.has_value(), "a section header, or a BL or SC record");
+      const std::size_t known = changes_.size();
+      entries_.read_all(fields, operation_, changes_);
+      if (changes_.size() > known) ending_.see_value(changes_.back().slot);
+      for (std::size_t i = known; i < changes_.size(); ++i) check_entry(changes_[i]);
+    }
+  }
 
   void read_header(Fields fields) {
     if (records_.section() == "STOCH" || records_.section() == "NAME") return;
@@ -242,20 +239,10 @@ class StochParser {
     }
   }
 
-  /// Scenarios apply first, then distributions in order. None may undo an earlier one, but all
-  /// may restate one constant.
   void claim(const Change& change, int distribution) {
-    claims_.resize(core_.values.size());
-    Claim& claim = claims_[change.slot];
-    if (claim.owner == kNobody) claim = {distribution, change.value};
-    const int owner = std::exchange(claim.owner, std::min(claim.owner, distribution));
-    const bool replaces = change.operation == Operation::replace;
-    claim.varies = claim.varies || !replaces || change.value != claim.value;
-    claim.overwritten =
-        claim.overwritten || distribution < owner || (distribution > owner && replaces);
-    if (claim.varies && claim.overwritten) {
+    if (const std::optional<int> owner = claims_.add(change, distribution)) {
       at_.fail("this value is already random in {}",
-               owner == kScenarios ? "the scenarios" : result_.distributions[owner].name);
+               *owner == kScenarios ? "the scenarios" : result_.distributions[*owner].name);
     }
   }
 
@@ -271,7 +258,7 @@ class StochParser {
       records_.warn("the entries above give a value twice; the last counts");
       changes_.erase(repeats, changes_.end());
     }
-    compare_with_siblings();
+    ending_.see_group(group_->distribution, group_->branch, changes_);
 
     if (group_->distribution == kScenarios) {
       if (group_->parent == ScenarioTree::kCore) warn_of_borrowed_values();
@@ -290,29 +277,6 @@ class StochParser {
     }
     changes_.clear();
     group_.reset();
-  }
-
-  /// Finds whether the group has fewer entries in some period than all before it that have any.
-  void compare_with_siblings() {
-    if (std::exchange(latest_distribution_, group_->distribution) != group_->distribution) {
-      fewest_entries_.assign(periods_.count(), 0);
-    }
-    ends_with_short_group_ = false;
-    for (int stage = group_->branch; stage < periods_.count(); ++stage) {
-      const std::size_t entries = of_stage(changes_, stage).size();
-      std::size_t& fewest = fewest_entries_[stage];
-      ends_with_short_group_ = ends_with_short_group_ || entries < fewest;
-      if (entries > 0 && (fewest == 0 || entries < fewest)) fewest = entries;
-    }
-  }
-
-  void check_looks_whole() {
-    if (ends_with_header_) records_.fail_as_cut_short("its last section is empty");
-    if (ends_with_short_group_ && records_.section() != "INDEP") {
-      records_.fail_as_cut_short("its last outcome has fewer entries than the others");
-    }
-    records_.warn(
-        "ENDATA is missing; the file is taken to be whole, since its probabilities add up");
   }
 
   void settle_stage(Distribution& distribution) {
@@ -356,14 +320,15 @@ class StochParser {
   const Core& core_;
   const Periods& periods_;
   EntryParser entries_;
+  Ending ending_;
   const MemoryLimit& memory_;
   double spare_bytes_;
   Randomness result_;
 
   Operation operation_ = Operation::replace;
   std::optional<Group> group_;
-  std::vector<Change> changes_;       // of the group
-  std::vector<Claim> claims_;         // by slot
+  std::vector<Change> changes_;  // of the group
+  Claims claims_;
   std::vector<ProbabilitySum> sums_;  // by distribution
   std::unordered_map<int, int> independent_of_slot_;
   std::map<std::pair<std::string_view, std::string>, int> blocks_;  // by name and period
@@ -371,12 +336,6 @@ class StochParser {
   ProbabilitySum scenario_sum_;
   std::vector<int> shared_path_;  // the nodes that exist of the scenario before it branches
   std::size_t scenarios_line_ = 0;
-
-  // Signs that a file without ENDATA is cut short.
-  bool ends_with_header_ = false;
-  bool ends_with_short_group_ = false;
-  int latest_distribution_ = kNobody;
-  std::vector<std::size_t> fewest_entries_;  // by period, in that distribution's groups
 };
 
 }  // namespace

@@ -12,6 +12,7 @@
 #include "generators/text/text_file.hpp"
 #include "generators/text/words.hpp"
 #include "solvers/model/errors.hpp"
+#include "solvers/model/limits.hpp"
 
 namespace bqbench {
 namespace {
@@ -99,6 +100,15 @@ class JsonChecker final : public nlohmann::json::json_sax_t {
   std::vector<std::set<std::string>> keys_;  // of each open object or array
 };
 
+/// Small values take many times the bytes of their text, and the library needs memory even to give
+/// up. A list of n values peaks at 3 n of 16 bytes as it grows; a key or a container takes as much.
+void refuse_if_beyond_memory(const std::string& text, const std::filesystem::path& file) {
+  if (text.size() < 1 << 20) return;
+  const auto marks = std::ranges::count_if(
+      text, [](char c) { return c == ',' || c == ':' || c == '[' || c == '{'; });
+  if (48 * static_cast<double>(marks) > memory_limit().room()) throw out_of_memory(file);
+}
+
 /// Some writers spell 16 as 16.0.
 void spell_whole_numbers_alike(nlohmann::json& value) {
   constexpr double kLargestExact = 0x1p53;
@@ -122,6 +132,7 @@ nlohmann::json parse_json(const std::string& text, const std::filesystem::path& 
   if (text.find_first_not_of(" \t\n") == std::string::npos) {
     throw InputError(fmt::format("{}: is empty, and should hold JSON", file.string()));
   }
+  refuse_if_beyond_memory(text, file);
   return within_memory(file, [&] {
     JsonChecker(file, text).run();
     auto value =

@@ -82,9 +82,11 @@ TEST(SmpsDialects, NoCutOfAStochFileGivesAnotherProblem) {
     const std::size_t data_end = toy.stoch.find("ENDATA");
     for (toy.stoch.resize(data_end); !toy.stoch.empty(); toy.stoch.pop_back()) {
       const std::string error = input_error([&] { EXPECT_EQ(all_numbers(toy.read()), whole); });
-      EXPECT_EQ(error == "(no error)", toy.stoch.size() == data_end) << toy.stoch;
+      EXPECT_EQ(error == "(no error)", toy.stoch.size() + 1 >= data_end) << toy.stoch;
     }
   }
+  const ToyProblem whole_numbers = toy_with("32\nENDATA\n", "32", toy_with(".5\n", "\n", kBlocks));
+  EXPECT_THAT(input_error([&] { return whole_numbers.read(); }), HasSubstr("may lack digits"));
   const ToyProblem lost_period = toy_with(" Z R3 P3\nENDATA\n", "", kScenarios);
   EXPECT_THAT(input_error([&] { return lost_period.read(); }), HasSubstr("so it is cut short"));
 }
@@ -168,6 +170,21 @@ TEST(SmpsGuesses, AMarkedColumnWithoutAnyBoundIsBinary) {
   const ToyProblem marked = toy_with("COLUMNS\n", "COLUMNS\n M 'MARKER' 'INTORG'\n");
   EXPECT_THAT(marked.with_core("BOUNDS\n LO S X 0\n PL S Y\n").read().program.upper,
               ElementsAre(INFINITY, INFINITY, 1));
+}
+
+TEST(SmpsGuesses, AreSaid) {
+  for (const auto& [toy, said] : std::vector<std::pair<ToyProblem, std::string>>{
+           {ToyProblem().with_core(" B COST 2\n"), "minus its constant, so -2 is added"},
+           {ToyProblem().with_stoch("INDEP\n UP S Z -1 1\n"), "keeps its lower bound of 0"},
+           {ToyProblem().with_stoch("INDEP\n UI S Z 1 1\n"), "integer column 'Z' is relaxed"},
+           {toy_with(" L R1", " N F\n L R1").with_stoch("INDEP\n Z F 1 1\n"), "that row is free"},
+           {toy_with(" L R1", " L R0\n L R1"), "rows before the first period's start"},
+           {toy_with(" N COST", " L COST", toy_with("Y COST 4", "Y", toy_with("Z COST 7", "Z"))),
+            "its objective is zero"},
+           {ToyProblem().with_core("RANGES\n B R3 1\n").with_stoch("INDEP\n B R3 1 1\n"),
+            "'B' names the ranges too"}}) {
+    EXPECT_THAT(all_said(toy.read()), HasSubstr(said));
+  }
 }
 
 TEST(SmpsGuesses, TheCoreTellsAColumnFromTheSetOfItsName) {

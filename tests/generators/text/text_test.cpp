@@ -4,6 +4,8 @@
 
 #include <bit>
 #include <cmath>
+#include <fstream>
+#include <iterator>
 
 #include "generators/random/stream.hpp"
 #include "generators/text/json_file.hpp"
@@ -63,6 +65,22 @@ TEST(ReadText, NamesWhatIsNotText) {
   EXPECT_THAT(error(packed), HasSubstr("over the limit of 1 MiB"));
   resize_file(packed, 100);
   EXPECT_THAT(error(packed), HasSubstr("cut short"));
+}
+
+/// `mebibytes` of blanks, as that many gzip members.
+std::filesystem::path write_blanks(ScratchFolder& folder, int mebibytes) {
+  std::ifstream member(write_gzip(folder, std::string(1 << 20, ' ')), std::ios::binary);
+  const std::string packed(std::istreambuf_iterator<char>(member), {});
+  std::string bytes;
+  for (int i = 0; i < mebibytes; ++i) bytes += packed;
+  return folder.write("blanks.gz", bytes);
+}
+
+TEST(ReadText, ALargeGzipIsReadButABombIsNot) {
+  ScratchFolder folder;
+  EXPECT_EQ(read_text(write_blanks(folder, 17)).size(), 17 << 20);
+  EXPECT_THAT(input_error([&] { read_text(write_blanks(folder, 5120)); }),
+              HasSubstr("blanks.gz: unpacks to over 256 MiB, and past the limit of 200 times"));
 }
 
 TEST(ReadJson, NamesTheLineAndTheCause) {
