@@ -1,7 +1,8 @@
 file(GLOB conformance_sources CONFIGURE_DEPENDS conformance/*.cpp)
 add_library(bqbench_conformance STATIC ${conformance_sources})
 bqbench_unite_folders(bqbench_conformance)
-target_link_libraries(bqbench_conformance PUBLIC bqbench::generators fmt::fmt)
+target_include_directories(bqbench_conformance PUBLIC "${PROJECT_SOURCE_DIR}")
+target_link_libraries(bqbench_conformance PUBLIC fmt::fmt)
 
 add_library(bqbench_hardware STATIC hardware/probes.cpp)
 target_include_directories(bqbench_hardware PUBLIC "${PROJECT_SOURCE_DIR}")
@@ -32,24 +33,24 @@ file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/platforms" "${build_data}/platform
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/plots" "${build_data}/python" SYMBOLIC)
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/generators/smps/example" "${build_data}/example" SYMBOLIC)
 
-# What a worker needs, on real ranks and on simulated ones alike.
-file(GLOB worker_sources CONFIGURE_DEPENDS worker/*.cpp system/host.cpp)
-add_library(bqbench_worker_objects OBJECT ${worker_sources})
-bqbench_unite_folders(bqbench_worker_objects)
-target_link_libraries(bqbench_worker_objects
-  PUBLIC bqbench_hardware fmt::fmt nlohmann_json::nlohmann_json PkgConfig::openblas)
+# What a worker needs, on real ranks and on simulated ones alike. The two link other solvers.
+file(GLOB worker_sources CONFIGURE_DEPENDS worker/*.cpp records/*.cpp system/*.cpp)
+add_library(bqbench_worker STATIC ${worker_sources})
+bqbench_unite_folders(bqbench_worker)
+target_include_directories(bqbench_worker PUBLIC "${CMAKE_CURRENT_BINARY_DIR}")
+target_link_libraries(bqbench_worker PUBLIC
+  bqbench_conformance bqbench_hardware fmt::fmt nlohmann_json::nlohmann_json PkgConfig::openblas)
 
 file(GLOB experiment_sources CONFIGURE_DEPENDS
-  cli/*.cpp regression/*.cpp runner/*.cpp solve/*.cpp system/*.cpp)
-list(FILTER experiment_sources EXCLUDE REGEX "/(cli/main|system/host)\\.cpp$")
+  cli/*.cpp regression/*.cpp runner/*.cpp plan/*.cpp launch/*.cpp)
+list(FILTER experiment_sources EXCLUDE REGEX "/cli/main\\.cpp$")
 add_library(bqbench_experiments STATIC ${experiment_sources})
 bqbench_unite_folders(bqbench_experiments)
 target_sources(bqbench_experiments PRIVATE "${commit_source}")
 add_dependencies(bqbench_experiments bqbench_commit)
-target_include_directories(bqbench_experiments PUBLIC "${CMAKE_CURRENT_BINARY_DIR}")
 target_include_directories(bqbench_experiments SYSTEM PRIVATE "${BOOST_MATH_INCLUDE_DIR}")
 target_link_libraries(bqbench_experiments
-  PUBLIC bqbench_worker_objects bqbench_conformance ${CMAKE_DL_LIBS})
+  PUBLIC bqbench_worker bqbench::generators ${CMAKE_DL_LIBS})
 
 add_executable(bqbench cli/main.cpp)
 target_link_libraries(bqbench PRIVATE bqbench_experiments CLI11::CLI11)
@@ -57,7 +58,7 @@ set_target_properties(bqbench PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_BINDIR}")
 
 # No timed code is here, and optimizing its JSON handling would double the build time.
-foreach(target bqbench bqbench_experiments bqbench_worker_objects)
+foreach(target bqbench bqbench_experiments bqbench_worker)
   target_compile_options(${target} PRIVATE -O0)
 endforeach()
 
@@ -66,7 +67,7 @@ if(simgrid_FOUND)
   add_executable(bqbench-simulator $<TARGET_OBJECTS:bqbench_solver_objects>
     ${BQBENCH_LINKAGE_SOURCES} simulator/main.cpp simulator/platform.cpp)
   target_link_libraries(bqbench-simulator PRIVATE
-    bqbench_solver_objects bqbench_generator_objects bqbench_worker_objects bqbench_dep::simgrid)
+    bqbench_solver_objects bqbench_generator_objects bqbench_worker bqbench_dep::simgrid)
   set_source_files_properties(simulator/main.cpp simulator/platform.cpp
     PROPERTIES COMPILE_OPTIONS -O0)
   set_target_properties(bqbench-simulator PROPERTIES

@@ -20,7 +20,7 @@ endif()
 
 add_library(test_support STATIC support/main.cpp)
 target_link_libraries(test_support PUBLIC
-  bqbench_conformance GTest::gmock GTest::gtest bqbench_dep::rapidcheck)
+  bqbench_conformance bqbench::generators GTest::gmock GTest::gtest bqbench_dep::rapidcheck)
 target_compile_definitions(test_support PUBLIC "BQBENCH_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"")
 # Tests spend their time in the libraries, so optimizing their own code only slows the build.
 target_compile_options(test_support PUBLIC -O0)
@@ -50,7 +50,7 @@ endfunction()
 
 bqbench_add_tests(solvers/model RANKS 2 3 5 8)
 bqbench_add_tests(generators/random RANKS 3)
-bqbench_add_tests(experiments/runner LIBRARIES bqbench_experiments)
+bqbench_add_tests(experiments LIBRARIES bqbench_experiments)
 bqbench_add_tests(solvers/backends RANKS 2 3 5 8)
 bqbench_add_tests(solvers/backends/simd RANKS 3)
 bqbench_add_tests(solvers/backends/qr RANKS 2 5 LIBRARIES PkgConfig::hwy)

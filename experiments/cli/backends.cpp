@@ -1,10 +1,10 @@
-#include "experiments/runner/backends.hpp"
-
 #include <fmt/core.h>
 
 #include "experiments/cli/command.hpp"
-#include "experiments/runner/table.hpp"
+#include "experiments/launch/plugins.hpp"
+#include "experiments/plan/backends.hpp"
 #include "experiments/system/installation.hpp"
+#include "experiments/system/table.hpp"
 
 namespace bqbench {
 namespace {

@@ -4,12 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "experiments/runner/launcher.hpp"
-#include "experiments/runner/settings.hpp"
+#include "experiments/launch/launcher.hpp"
+#include "experiments/plan/settings.hpp"
 
 namespace bqbench {
-
-enum ExitStatus { kSuccess = 0, kBadAnswer = 1, kBadInput = 2, kUndecided = 3 };
 
 /// What the user typed.
 struct Invocation {
@@ -30,16 +28,16 @@ struct Command {
   std::function<int(const Invocation&)> run;
 };
 
-/// The lists, one after another.
-inline std::vector<Option> concatenated(std::initializer_list<std::vector<Option>> lists) {
-  std::vector<Option> all;
-  for (const std::vector<Option>& list : lists) all.insert(all.end(), list.begin(), list.end());
-  return all;
+inline std::vector<Option> launcher_options() {
+  return {{"launcher", "TEMPLATE",
+           "Start ranks with this, such as 'srun -n {ranks}'; {hostfile} is filled in too"},
+          {"hostfile", "FILE", "Hosts for mpiexec or for the launcher"}};
 }
 
 Command reproduce_command();
 Command run_command();
 Command compare_command();
+Command solve_command();
 Command plot_command();
 Command check_command();
 Command merge_command();

@@ -1,7 +1,8 @@
 #include <fmt/core.h>
 
 #include "experiments/cli/command.hpp"
-#include "experiments/runner/backends.hpp"
+#include "experiments/launch/plugins.hpp"
+#include "experiments/plan/backends.hpp"
 
 namespace bqbench {
 namespace {
@@ -16,13 +17,12 @@ bool conforms(const BackendInfo& info, int ranks, const Launcher& launcher) {
     return true;
   }
   try {
-    const Json reply =
-        launcher.run("conformance", {{"backend", info.name}},
-                     {.ranks = ranks, .calls_mpi = info.calls_mpi}, kConformanceSilence);
-    fmt::print("{}: {} passed, {} failed, {} skipped\n", title, reply["passed"].get<int>(),
-               reply["failures"].size(), reply["skipped"].get<int>());
-    for (const Json& failure : reply["failures"]) fmt::print("  {}\n", failure.get<std::string>());
-    return reply["failures"].empty();
+    const Examination found = launcher.run(
+        ExamineJob{info.name}, {.ranks = ranks, .calls_mpi = info.calls_mpi}, kConformanceSilence);
+    fmt::print("{}: {} passed, {} failed, {} skipped\n", title, found.passed, found.failures.size(),
+               found.skipped);
+    for (const std::string& failure : found.failures) fmt::print("  {}\n", failure);
+    return found.failures.empty();
   } catch (const WorkerFailure& failure) {
     fmt::print("{}: failed, as {}\n", title, failure.what());
     return false;

@@ -2,10 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "experiments/runner/context.hpp"
-#include "experiments/runner/results.hpp"
+#include "experiments/launch/context.hpp"
 #include "experiments/runner/runner.hpp"
-#include "experiments/runner/solves.hpp"
 #include "generators/matrix_market/instance_folder.hpp"
 
 namespace bqbench {
@@ -39,11 +37,7 @@ void Experiment::dump_to(const std::string& folder) {
 }
 
 bool Experiment::run() {
-  std::vector<Case> systems;
-  std::vector<Case> solves;
-  for (const Case& one : cases_) (one.whole_solve ? solves : systems).push_back(one);
-  const bool all_ok = run_cases(systems, launcher_, results_, title_);
-  return (solves.empty() || run_solves(solves, launcher_, results_, title_)) && all_ok;
+  return run_cases(cases_, launcher_, results_, title_);
 }
 
 }  // namespace bqbench

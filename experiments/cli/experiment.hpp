@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "experiments/cli/command.hpp"
-#include "experiments/runner/cases.hpp"
-#include "experiments/runner/result_file.hpp"
+#include "experiments/plan/cases.hpp"
+#include "experiments/records/result_file.hpp"
 
 namespace bqbench {
 

@@ -7,9 +7,9 @@
 
 #include "bqbench_build.hpp"
 #include "experiments/cli/command.hpp"
-#include "experiments/runner/backends.hpp"
-#include "experiments/runner/tasks.hpp"
-#include "experiments/solve/command.hpp"
+#include "experiments/launch/plugins.hpp"
+#include "experiments/launch/worker_process.hpp"
+#include "experiments/records/plot_input.hpp"
 #include "experiments/system/installation.hpp"
 
 namespace bqbench {
@@ -85,7 +85,7 @@ int execute(const CLI::App& sub, const Command& command, std::vector<std::string
   }
   add_plugins(settings.values("plugin"));
   words.front() = "bqbench";
-  const Launcher launcher(settings, session);
+  const Launcher launcher({settings.text("launcher"), settings.text("hostfile")}, session);
   return command.run({command.operands.empty() ? std::vector<std::string>()
                                                : sub.get_option("operands")->results(),
                       settings, join_words(words), launcher});
@@ -144,6 +144,10 @@ int program_main(int argc, char** argv) {
   restart_with_one_thread(argv);
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk does
   if (argc == 3 && argv[1] == std::string_view("worker")) return worker_main(argv[2]);
+  if (argc > 2 && argv[1] == std::string_view("decode")) {
+    fmt::print("{}", plot_input({argv + 2, argv + argc}));
+    return kSuccess;
+  }
   if (!under_launcher()) return dispatch(argc, argv, nullptr);
 
   const MpiSession session;

@@ -1,10 +1,7 @@
 #include <fmt/core.h>
 
 #include "experiments/cli/command.hpp"
-#include "experiments/runner/case_names.hpp"
-#include "experiments/runner/result_file.hpp"
-#include "experiments/runner/results.hpp"
-#include "experiments/runner/table.hpp"
+#include "experiments/cli/summary.hpp"
 
 namespace bqbench {
 namespace {
@@ -12,27 +9,28 @@ namespace {
 int merge_files(const Invocation& invocation) {
   if (invocation.operands.empty()) throw InputError("merge needs at least one result file");
   if (!invocation.settings.has("out")) throw InputError("merge needs --out FILE");
-  std::vector<Json> files;
-  files.reserve(invocation.operands.size());
-  for (const std::string& path : invocation.operands) files.push_back(read_results(path));
-  Json experiment = files.front().value("experiment", Json());
-  for (const Json& file : files) {
-    if (file.value("experiment", Json()) != experiment) experiment = nullptr;
+  std::vector<Results> files;
+  for (const std::string& path : invocation.operands) {
+    if (files.emplace_back(read_results(path)).kind == Results::Kind::google_benchmark) {
+      throw InputError(path + ": Google Benchmark's files cannot be merged");
+    }
+  }
+  std::string experiment = files.front().experiment;
+  for (const Results& file : files) {
+    if (file.experiment != experiment) experiment.clear();
   }
 
-  ResultFile merged(invocation.settings.text("out"), files.front()["context"],
-                    experiment.is_string() ? experiment.get<std::string>() : "");
-  for (std::size_t i = 0; i < files.size(); ++i) {
-    for (const Json& record : files[i]["records"]) {
-      const Json* present = merged.find(record);
-      if (present == nullptr || (*present)["status"] != "ok" || record["status"] != "ok") continue;
-      fmt::print(stderr, "{} repeats {}; one record is kept\n", invocation.operands[i],
-                 case_label(record));
+  ResultFile merged(invocation.settings.text("out"), files.front().context, experiment);
+  for (const Results& file : files) {
+    for (const Record& record : file.records) {
+      const Record* present = merged.records.find(record.id);
+      if (present == nullptr || !present->ok() || !record.ok()) continue;
+      fmt::print(stderr, "{} repeats {}; one record is kept\n", file.path, case_label(record.id));
     }
-    merged.absorb(files[i]);
+    merged.absorb(file);
   }
   merged.save();
-  fmt::print("{}{}", format_records(merged.records()), format_solves(merged.solves()));
+  fmt::print("{}", format_results(merged));
   return kSuccess;
 }
 

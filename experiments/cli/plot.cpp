@@ -42,7 +42,8 @@ int Plotter::run(const std::vector<std::string>& arguments) const {
   const std::string start =
       "import runpy, sys; sys.path[0] = sys.argv.pop(1); "
       "runpy.run_module('bqbench_plots', run_name='__main__')";
-  Program program{{python_, "-B", "-c", start, installation::data() / "python"}};
+  Program program{{python_, "-B", "-c", start, installation::data() / "python"},
+                  {{"BQBENCH", installation::program()}}};
   program.words.insert(program.words.end(), arguments.begin(), arguments.end());
   const int status = run_program(program).status;
   return status <= kBadInput ? status : kBadAnswer;

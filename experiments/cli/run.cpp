@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "experiments/cli/experiment.hpp"
-#include "experiments/runner/table.hpp"
+#include "experiments/cli/summary.hpp"
 #include "experiments/system/installation.hpp"
 
 namespace bqbench {
@@ -29,8 +29,7 @@ int run_sweep(const Invocation& invocation) {
                         invocation);
   if (flags.has("dump")) experiment.dump_to(flags.text("dump"));
   const bool all_ok = experiment.run();
-  fmt::print("{}{}", format_records(experiment.results().records()),
-             format_solves(experiment.results().solves()));
+  fmt::print("{}", format_results(experiment.results()));
   return all_ok ? kSuccess : kBadAnswer;
 }
 

@@ -7,7 +7,8 @@
 
 #include "experiments/cli/experiment.hpp"
 #include "experiments/cli/plot.hpp"
-#include "experiments/runner/backends.hpp"
+#include "experiments/launch/plugins.hpp"
+#include "experiments/plan/backends.hpp"
 #include "experiments/system/installation.hpp"
 
 namespace bqbench {

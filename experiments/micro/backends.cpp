@@ -3,7 +3,7 @@
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
 
-#include "experiments/runner/backends.hpp"
+#include "experiments/launch/plugins.hpp"
 #include "experiments/worker/measure.hpp"
 #include "solvers/model/normal_matrix.hpp"
 
@@ -27,7 +27,7 @@ double solve_flops(const Tree& tree) {
 
 void time_backend(benchmark::State& state, const BackendInfo& info, const InstanceSpec& spec,
                   Phase phase) {
-  Json description;
+  InstanceInfo description;
   const Instance instance = load_instance(spec, {}, {}, description);
   const std::unique_ptr<Backend> backend = info.create({});
   std::vector<double> dy(instance.b.size());
@@ -41,7 +41,7 @@ void time_backend(benchmark::State& state, const BackendInfo& info, const Instan
   std::vector<double> residual(dy.size());
   const double error =
       NormalMatrix(instance.tree, instance.d).backward_error(instance.b, dy, residual);
-  if (error > kFailingError) state.SkipWithError("the backward error is too large");
+  if (!(error <= kFailingError)) state.SkipWithError("the backward error is too large");
   state.counters["backward_error"] = error;
   state.counters["flops"] = {
       phase == Phase::factorize ? totals(instance.tree).flops : solve_flops(instance.tree),

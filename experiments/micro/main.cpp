@@ -4,9 +4,9 @@
 #include <benchmark/benchmark.h>
 #include <cblas.h>
 
+#include "experiments/launch/context.hpp"
+#include "experiments/launch/mpi_session.hpp"
 #include "experiments/micro/backends.hpp"
-#include "experiments/runner/context.hpp"
-#include "experiments/runner/mpi_session.hpp"
 
 // NOLINTNEXTLINE(bugprone-exception-escape)
 int main(int argc, char** argv) {
@@ -14,10 +14,14 @@ int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   const bqbench::MpiSession session;
-  const bqbench::Json context = bqbench::current_context("bqbench-micro");
-  for (const char* name : {"commit", "cpu", "compiler", "flags", "blas", "blas_kernel", "mpi"}) {
-    benchmark::AddCustomContext(name, context[name]);
-  }
+  const bqbench::Context context = bqbench::current_context("bqbench-micro");
+  benchmark::AddCustomContext("commit", context.commit);
+  benchmark::AddCustomContext("cpu", context.cpu);
+  benchmark::AddCustomContext("compiler", context.compiler);
+  benchmark::AddCustomContext("flags", context.flags);
+  benchmark::AddCustomContext("blas", context.blas);
+  benchmark::AddCustomContext("blas_kernel", context.blas_kernel);
+  benchmark::AddCustomContext("mpi", context.mpi);
   bqbench::register_backend_benchmarks();
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();

@@ -6,14 +6,12 @@
 #include <random>
 #include <set>
 
+#include "experiments/launch/plugins.hpp"
 #include "experiments/regression/contender.hpp"
 #include "experiments/regression/paired.hpp"
-#include "experiments/runner/backends.hpp"
-#include "experiments/runner/case_names.hpp"
-#include "experiments/runner/instance_options.hpp"
-#include "experiments/runner/progress.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/installation.hpp"
+#include "experiments/system/progress.hpp"
 #include "generators/text/words.hpp"
 
 namespace bqbench {
@@ -52,13 +50,8 @@ struct Contenders {
 };
 
 /// The old build gets our plug-ins unless it has its own. If it cannot load them, they are new.
-Contenders contenders_of(const Settings& flags, std::vector<std::string>& notes) {
-  std::vector<std::string> extra_words;
-  for (const Option& option : launcher_options()) {
-    if (flags.has(option.name)) {
-      extra_words.insert(extra_words.end(), {"--" + option.name, flags.text(option.name)});
-    }
-  }
+Contenders contenders_of(const Settings& flags, const std::vector<std::string>& extra_words,
+                         std::vector<std::string>& notes) {
   const double patience = flags.number("timeout", kPatienceForListing);
   const std::string program = flags.text("against");
   const auto old_build = [&](const std::vector<std::string>& plugins) {
@@ -129,34 +122,18 @@ std::vector<Case> cases_of_either(const Spec& spec, const Contenders& builds,
 
 }  // namespace
 
-std::vector<Option> against_options() {
-  std::vector<Option> options{
-      {"against", "OLD_BQBENCH", "Run this build and that one in interleaved pairs"},
-      {"budget", "SECONDS", "Stop sampling undecided cases after so long (default 40)"},
-      {"old-plugin", "FILE", "The old build's plug-ins (default: those of this build)"},
-      {"repetitions", "N", "Timed samples in each process (default from the spec)"},
-      {"timeout", "SECONDS", "Fail a run that takes longer (default from the spec)"}};
-  for (const char* name : {"backend", "ranks", "oversubscribe"}) {
-    options.push_back(*std::ranges::find(sweep_options(), name, &Option::name));
-  }
-  return concatenated({options, instance_options(), launcher_options()});
-}
-
-Judgement judge_against(const Invocation& invocation, const Thresholds& thresholds) {
-  const Settings& flags = invocation.settings;
-  if (invocation.operands.size() > 1) throw InputError("check --against takes at most one spec");
-  if (invocation.launcher.given_ranks() > 0) {
+Judgement judge_against(const std::string& spec_name, const Settings& flags,
+                        const Launcher& launcher, const Thresholds& thresholds) {
+  if (launcher.given_ranks() > 0) {
     throw flags.error("against", "it starts the ranks itself; run it without mpirun or srun");
   }
   const double budget = flags.number("budget", kDefaultBudget);
   Progress progress;
   std::vector<std::string> notes;
-  const Contenders builds = contenders_of(flags, notes);
-  const Spec spec = invocation.operands.empty()
-                        ? default_gate(builds.before, builds.after)
-                        : read_spec(find_spec(invocation.operands.front()), false);
-  const std::vector<Case> cases =
-      cases_of_either(with_flags(spec, flags), builds, invocation.launcher);
+  const Contenders builds = contenders_of(flags, launcher.option_words(), notes);
+  const Spec spec = spec_name.empty() ? default_gate(builds.before, builds.after)
+                                      : read_spec(find_spec(spec_name), false);
+  const std::vector<Case> cases = cases_of_either(with_flags(spec, flags), builds, launcher);
 
   const CorePin pin;
   std::vector<int> last_cpu(cases.size(), -1);
@@ -168,9 +145,8 @@ Judgement judge_against(const Invocation& invocation, const Thresholds& threshol
                           budget - progress.elapsed());
             // The launcher gives the ranks of both builds the same cores.
             const Placement& placement = cases[index].placement;
-            const bool one_process = placement.ranks == 1 || placement.simulated();
-            one_process&& invocation.launcher.local() ? pin.move_on(last_cpu[index])
-                                                      : pin.release();
+            const bool pinned = launcher.local() && (placement.ranks == 1 || placement.simulated());
+            pinned ? pin.move_on(last_cpu[index]) : pin.release();
           },
       .observe =
           [&](std::size_t index, Side side) {

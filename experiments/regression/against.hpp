@@ -1,14 +1,14 @@
 #pragma once
 
-#include "experiments/cli/command.hpp"
+#include "experiments/launch/launcher.hpp"
+#include "experiments/plan/settings.hpp"
 #include "experiments/regression/judgement.hpp"
 
 namespace bqbench {
 
-/// The options that only `check --against` takes, that one included.
-std::vector<Option> against_options();
-
-/// Runs this build and the one that --against names in interleaved pairs. Throws InputError.
-Judgement judge_against(const Invocation& invocation, const Thresholds& thresholds);
+/// Runs this build and the one that --against names in interleaved pairs, on the spec of that name,
+/// or on the default cases if it is empty. Throws InputError.
+Judgement judge_against(const std::string& spec_name, const Settings& flags,
+                        const Launcher& launcher, const Thresholds& thresholds);
 
 }  // namespace bqbench

@@ -4,9 +4,6 @@
 
 #include <algorithm>
 
-#include "experiments/cli/command.hpp"
-#include "experiments/runner/case_names.hpp"
-#include "experiments/runner/results.hpp"
 #include "experiments/system/temporary_folder.hpp"
 
 namespace bqbench {
@@ -58,12 +55,11 @@ Contender::Contender(std::string program, const std::vector<std::string>& plugin
       extra_words_(std::move(extra_words)) {
   // With no time to spend, each back-end leaves a skipped record and none runs.
   const Reply reply = run({"--backend", "all", "--time-budget", "1e-12"}, patience_seconds);
-  if (reply.results.is_null()) {
+  if (reply.results.records.empty()) {
     throw InputError(fmt::format("{} is no working bqbench: {}", program_, reply.trouble));
   }
-  for (const Json& record : reply.results["records"]) backends_.push_back(record["backend"]);
-  name_ = fmt::format("{} ({})", program_,
-                      context_fields(reply.results["context"], {"commit"})["commit"]);
+  for (const Record& record : reply.results.records) backends_.push_back(record.id.backend);
+  name_ = fmt::format("{} ({})", program_, reply.results.context.commit);
 }
 
 bool Contender::has(const std::string& backend) const {
@@ -78,11 +74,11 @@ Observation Contender::observe(const Case& one) const {
     options.insert(options.end(), extra_words_.begin(), extra_words_.end());
     const Reply reply =
         run(options, one.timeout > 0 ? one.timeout : kPatienceInTimeBudgets * one.time_budget);
-    if (reply.results.is_null()) {
+    if (reply.results.records.empty()) {
       seen.status = reply.refused ? Observation::Status::absent : Observation::Status::failed;
       seen.reason = reply.trouble;
     } else {
-      seen = observe_record(reply.results["records"].front(), Json::object());
+      seen = bqbench::observe(reply.results.records.front(), {});
       // Both builds run here and now, and another BLAS may be the very change to judge.
       seen.setting.clear();
     }
@@ -107,9 +103,8 @@ Contender::Reply Contender::run(const std::vector<std::string>& options,
   Reply reply{{}, "the run " + ending.describe(), !ending.hung && ending.status == kBadInput};
   if (ending.hung || ending.status > kBadAnswer) return reply;
   try {
-    Json results = exists(out) ? read_results(out) : Json();
-    if (results["records"].empty()) throw InputError("and left no record");
-    reply.results = std::move(results);
+    if (exists(out)) reply.results = read_results(out);
+    if (reply.results.records.empty()) throw InputError("and left no record");
   } catch (const InputError& error) {
     reply.trouble += fmt::format(", {}", error.what());
   }

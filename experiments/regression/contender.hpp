@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "experiments/plan/cases.hpp"
 #include "experiments/regression/observation.hpp"
-#include "experiments/runner/cases.hpp"
 
 namespace bqbench {
 
@@ -29,7 +29,7 @@ class Contender {
 
  private:
   struct Reply {
-    Json results;  ///< null if the run left none
+    Results results;  ///< without records if the run left none
     std::string trouble;
     bool refused = false;
   };

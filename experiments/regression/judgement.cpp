@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 
-#include "experiments/runner/table.hpp"
 #include "experiments/system/host.hpp"
 
 namespace bqbench {

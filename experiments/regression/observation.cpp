@@ -3,10 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
-#include "experiments/runner/case_names.hpp"
-#include "experiments/runner/table.hpp"
 #include "solvers/model/errors.hpp"
 
 namespace bqbench {
@@ -15,45 +13,50 @@ namespace {
 /// `analyze` runs once in a cold process, and page faults make up much of its time.
 constexpr double kAssumedSpreadOfAnalyze = 3 * kAssumedSpread;
 
-std::vector<double> amounts_of(const Json& object, const std::string& name) {
-  const Json list = object.value(name, Json());
-  if (list.is_null()) return {};
-  const auto is_amount = [](const Json& item) { return item.is_number() && item >= 0; };
-  if (!list.is_array() || !std::ranges::all_of(list, is_amount)) {
-    throw InputError(fmt::format("'{}' must be a list of numbers, none negative", name));
-  }
-  return list.get<std::vector<double>>();
+std::string count_text(std::int64_t count) {
+  return count > 0 ? std::to_string(count) : "";
+}
+
+Observation ended_as(Status status, const std::string& reason) {
+  Observation seen;
+  seen.status =
+      status == Status::failed ? Observation::Status::failed : Observation::Status::skipped;
+  if (status == Status::ok) seen.status = Observation::Status::ok;
+  seen.reason = reason;
+  return seen;
 }
 
 /// Samples of one process share its memory layout and its moment, so each round counts once.
-std::vector<double> round_medians(const std::vector<double>& samples,
-                                  const std::vector<double>& rounds) {
+Samples round_medians(const Samples& samples, const std::vector<int>& rounds) {
   if (rounds.empty()) return samples;
-  if (std::ranges::min(rounds) < 1 ||
-      std::accumulate(rounds.begin(), rounds.end(), 0.0) != static_cast<double>(samples.size())) {
-    throw InputError(fmt::format("'rounds' does not add up to the {} samples", samples.size()));
-  }
   std::vector<double> medians;
   auto next = samples.begin();
-  for (const double count : rounds) {
-    const auto first = std::exchange(next, next + static_cast<std::ptrdiff_t>(count));
+  for (const int count : rounds) {
+    const auto first = std::exchange(next, next + count);
     medians.push_back(median({first, next}));
   }
   return medians;
 }
 
-std::vector<PhaseTimes> phases_of(const Json& record) {
-  std::vector<PhaseTimes> phases;
-  for (const char* name : {"factorize", "solve"}) {
-    const std::vector<double> samples = amounts_of(record["seconds"], name);
-    const std::vector<double> units = round_medians(samples, amounts_of(record, "rounds"));
-    phases.push_back({name, samples, log_time_of(units, kAssumedSpread)});
-  }
-  const std::vector<double> analyze = amounts_of(record["seconds"], "analyze");
+std::vector<PhaseTimes> phases_of(const Record& record) {
+  const auto& [analyze, factorize, solve] = record.seconds;
+  if (solve.empty()) throw InputError(case_label(record.id) + " has no 'seconds.solve' to judge");
+  std::vector<PhaseTimes> phases{
+      {"factorize", factorize,
+       log_time_of(round_medians(factorize, record.rounds), kAssumedSpread)},
+      {"solve", solve, log_time_of(round_medians(solve, record.rounds), kAssumedSpread)}};
   if (!analyze.empty()) {
     phases.push_back({"analyze", analyze, log_time_of(analyze, kAssumedSpreadOfAnalyze)});
   }
   return phases;
+}
+
+std::map<std::string, std::string> setting_of(const Context& context) {
+  return {{"cpu", context.cpu},
+          {"cores", count_text(context.cores)},
+          {"blas", context.blas},
+          {"blas_kernel", context.blas_kernel},
+          {"blas_threads", count_text(context.blas_threads)}};
 }
 
 }  // namespace
@@ -63,67 +66,65 @@ const PhaseTimes* Observation::phase(const std::string& name) const {
   return found == phases.end() ? nullptr : &*found;
 }
 
-Observation observe_record(const Json& record, const Json& file_context) {
-  Observation seen;
-  Json as_measured = record;
-  as_measured["mode"] = "measured";
-  as_measured.erase("platform");
-  seen.key = case_key(record);
-  seen.key_without_mode = case_key(as_measured);
-  seen.label = case_label(record);
-  seen.backend = record["backend"];
-  seen.setting = context_fields(record.value("context", file_context),
-                                {"cpu", "cores", "blas", "blas_kernel", "blas_threads"});
-  for (const auto& [name, value] : context_fields(record, {"mode", "blas_kernel"})) {
-    seen.setting[name] = value;
-  }
-  const Json platform = record.value("platform", Json::object());
-  // The parameters hold the host's measured speed, so the digest is the better witness.
-  for (const auto& [name, value] :
-       context_fields(platform, {"name", platform.contains("digest") ? "digest" : "parameters"})) {
-    seen.setting["platform " + name] = value;
-  }
-  // A folder or an SMPS file may have changed under its name.
-  if (record["instance"].contains("name")) {
-    for (const auto& [name, value] : context_fields(record["instance"], {"rows", "columns"})) {
-      seen.setting["the number of " + name] = value;
+Observation observe(const Record& record, const Context& file_context) {
+  const CaseId& id = record.id;
+  Observation seen = ended_as(record.status, record.reason);
+  CaseId as_measured = id;
+  as_measured.mode = Mode::measured;
+  as_measured.platform.reset();
+  for (const CaseId& near : {id, as_measured}) {
+    for (const KnownBy way : {KnownBy::content, KnownBy::path, KnownBy::last_name}) {
+      seen.keys.push_back(case_key(near, way));
     }
   }
-  if (record["status"] != "ok") {
-    using Status = Observation::Status;
-    seen.status = record["status"] == "failed" ? Status::failed : Status::skipped;
-    seen.reason = context_fields(record, {"reason"})["reason"];
-    return seen;
+  seen.label = case_label(id);
+  seen.backend = id.backend;
+  seen.setting = setting_of(record.context.value_or(file_context));
+  seen.setting["mode"] = name_of(id.mode);
+  if (!record.blas_kernel.empty()) seen.setting["blas_kernel"] = record.blas_kernel;
+  if (id.platform) {
+    seen.setting["platform name"] = id.platform->name;
+    seen.setting["platform digest"] = id.platform->digest;
+    // The parameters hold the host's measured speed, so a digest is the better witness.
+    for (const PlatformParameter& one : id.platform->parameters) {
+      if (id.platform->digest.empty()) seen.setting[one.name] = fmt::format("{}", one.value);
+    }
   }
-  seen.status = Observation::Status::ok;
+  // Files may have changed under their name.
+  if (!id.instance.name.empty()) {
+    seen.setting["the instance's content"] = id.instance.digest;
+    seen.setting["the number of rows"] = count_text(id.instance.rows);
+    seen.setting["the number of columns"] = count_text(id.instance.columns);
+  }
+  if (!record.ok()) return seen;
   seen.phases = phases_of(record);
-  seen.backward_error = optional_amount(record, "backward_error");
-  seen.peak_bytes = optional_amount(record, "peak_rss_bytes");
-  if (const Json refinement = record.value("refinement", Json()); refinement.is_object()) {
-    seen.unrefined_error = optional_amount(refinement, "unrefined_error");
-    seen.refined = optional_amount(refinement, "steps") > 0;
+  seen.backward_error = record.backward_error;
+  seen.peak_bytes = record.peak_rss_bytes;
+  if (record.refinement) {
+    seen.unrefined_error = record.refinement->unrefined_error;
+    seen.refined = record.refinement->steps > 0;
   }
   return seen;
 }
 
-std::optional<double> optional_amount(const Json& object, const std::string& name) {
-  const Json value = object.value(name, Json());
-  if (value.is_null()) return std::nullopt;
-  if (!value.is_number() || value < 0) {
-    throw InputError(fmt::format("'{}' must be a number, and not negative", name));
-  }
-  return value.get<double>();
-}
-
-std::map<std::string, std::string> context_fields(const Json& context,
-                                                  std::initializer_list<const char*> names) {
-  std::map<std::string, std::string> fields;
-  for (const char* name : names) {
-    const Json value = context.value(name, Json());
-    if (value.is_null()) continue;
-    fields[name] = value.is_string() ? value.get<std::string>() : to_text(value);
-  }
-  return fields;
+Observation observe(const Benchmark& benchmark, const Context& context) {
+  Observation seen = ended_as(benchmark.status, benchmark.reason);
+  seen.keys = {benchmark.name};
+  seen.label = benchmark.name;
+  seen.backend = seen.label.substr(0, seen.label.find('/'));
+  seen.setting = setting_of(context);
+  if (context.cpu.empty()) seen.setting["host_name"] = context.host_name;
+  seen.setting["caches"] = context.caches;
+  seen.setting["the time of threads"] = benchmark.threaded_time;
+  if (!seen.ok()) return seen;
+  const Samples& times = benchmark.seconds;
+  seen.phases = {{"time", times,
+                  benchmark.deviation && benchmark.repetitions >= 2
+                      ? log_time_of_moments(times[0], *benchmark.deviation, benchmark.repetitions)
+                      : log_time_of(times, kAssumedSpread)}};
+  seen.backward_error = benchmark.backward_error;
+  seen.peak_bytes = benchmark.peak_bytes;
+  return seen;
 }
 
 std::vector<std::string> differences(const std::map<std::string, std::string>& before,
@@ -132,7 +133,8 @@ std::vector<std::string> differences(const std::map<std::string, std::string>& b
   std::vector<std::string> found;
   for (const auto& [name, value] : before) {
     const auto other = after.find(name);
-    if (other == after.end() || other->second == value) continue;
+    if (other == after.end() || value.empty() || other->second.empty() || other->second == value)
+      continue;
     found.push_back(std::max(value.size(), other->second.size()) > kLongestShown
                         ? fmt::format("{} differs", name)
                         : fmt::format("{} differs: '{}' and '{}'", name, value, other->second));

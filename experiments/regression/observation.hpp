@@ -5,9 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "experiments/records/results.hpp"
 #include "experiments/regression/statistics.hpp"
-#include "experiments/runner/results.hpp"
-#include "experiments/system/json.hpp"
 
 namespace bqbench {
 
@@ -24,8 +23,8 @@ struct PhaseTimes {
 struct Observation {
   enum class Status { absent, skipped, failed, ok };
 
-  std::string key;               ///< equal for the same case
-  std::string key_without_mode;  ///< equal too if only the mode or the platform differs
+  /// Each is equal for the same case, or for one that is near it. The first is the strictest.
+  std::vector<std::string> keys;
   std::string label;
   std::string backend;
   Status status = Status::absent;
@@ -43,17 +42,11 @@ struct Observation {
   [[nodiscard]] const PhaseTimes* phase(const std::string& name) const;
 };
 
-/// `record` is one that `read_results` accepts. Throws InputError if an optional field is wrong.
-Observation observe_record(const Json& record, const Json& file_context);
+Observation observe(const Record& record, const Context& file_context);
+/// Its real time is the one phase.
+Observation observe(const Benchmark& benchmark, const Context& context);
 
-/// The field as a number that is not negative, if it is there. Throws InputError.
-std::optional<double> optional_amount(const Json& object, const std::string& name);
-
-/// Those of the named fields that `context` has, as text.
-std::map<std::string, std::string> context_fields(const Json& context,
-                                                  std::initializer_list<const char*> names);
-
-/// "cpu differs: 'a' and 'b'", for each entry that both have with different values.
+/// "cpu differs: 'a' and 'b'", for each entry that neither leaves empty.
 std::vector<std::string> differences(const std::map<std::string, std::string>& before,
                                      const std::map<std::string, std::string>& after);
 

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <random>
-
-#include "experiments/runner/table.hpp"
+#include <utility>
 
 namespace bqbench {
 namespace {

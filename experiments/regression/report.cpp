@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "experiments/runner/table.hpp"
+#include "experiments/records/json.hpp"
 #include "experiments/system/host.hpp"
+#include "experiments/system/table.hpp"
 #include "generators/text/words.hpp"
 
 namespace bqbench {

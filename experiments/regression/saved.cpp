@@ -5,10 +5,6 @@
 #include <algorithm>
 #include <set>
 
-#include "experiments/regression/google_benchmark.hpp"
-#include "experiments/runner/results.hpp"
-#include "generators/text/json_file.hpp"
-#include "generators/text/text_file.hpp"
 #include "generators/text/words.hpp"
 #include "solvers/model/errors.hpp"
 
@@ -18,55 +14,39 @@ namespace {
 struct SavedFile {
   bool google = false;
   std::map<std::string, std::string> tools;
-  std::vector<Observation> cases;
-  std::set<std::string> caveats;
+  std::vector<Observation> cases = {};
+  std::set<std::string> caveats = {};
 };
 
-void take_records(const Json& content, SavedFile& file) {
-  std::set<std::string> keys;
-  for (const Json& record : content["records"]) {
-    try {
-      const Observation seen = observe_record(record, content["context"]);
-      if (!keys.insert(seen.key).second) {
-        throw InputError(fmt::format("it repeats the case {}", printable(seen.label)));
-      }
-      if (seen.ok() && !record.contains("rounds")) {
-        file.caveats.insert(
-            "Without 'rounds', samples are taken as independent. If they come from one process, "
-            "the intervals are too narrow.");
-      }
-      file.cases.push_back(seen);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("record {}: {}", file.cases.size() + 1, error.what()));
-    }
-  }
-  if (!content.value("solves", Json()).empty()) file.caveats.insert("'solves' are not compared.");
-}
-
 SavedFile read_saved(const std::filesystem::path& path) {
-  Json content = parse_json(without_non_finite(read_text(path, kMaxJsonBytes)), path);
-  SavedFile file;
-  file.google = content.contains("benchmarks") && !content.contains("schema_version");
-  if (!file.google) content = checked_results(std::move(content), path);
-  try {
-    if (file.google) {
-      file.cases = observe_google_benchmarks(content);
-      file.caveats.insert("Repetitions share one process, so the intervals may be too narrow.");
-    } else {
-      take_records(content, file);
-    }
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+  const Results results = read_results(path);
+  const Context& context = results.context;
+  SavedFile file{results.kind == Results::Kind::google_benchmark,
+                 {{"compiler", context.compiler}, {"flags", context.flags}, {"mpi", context.mpi}}};
+  if (file.google) {
+    file.caveats.insert("Repetitions share one process, so the intervals may be too narrow.");
   }
-  file.tools =
-      context_fields(content.value("context", Json::object()), {"compiler", "flags", "mpi"});
+  if (!results.solves.empty()) file.caveats.insert("'solves' are not compared.");
+  for (const Benchmark& one : results.benchmarks) file.cases.push_back(observe(one, context));
+  std::set<std::string> keys;
+  for (const Record& record : results.records) {
+    const Observation& seen = file.cases.emplace_back(observe(record, context));
+    if (!keys.insert(seen.keys.front()).second) {
+      throw InputError(fmt::format("{}: record {}: it repeats the case {}", path.string(),
+                                   file.cases.size(), printable(seen.label)));
+    }
+    if (record.ok() && record.rounds.empty()) {
+      file.caveats.insert(
+          "Without 'rounds', samples are taken as independent. If they come from one process, "
+          "the intervals are too narrow.");
+    }
+  }
   return file;
 }
 
 using Match = std::pair<Observation, Observation>;
 
-/// Each old case with the same new case, or else with one that differs in its mode alone. Then the
-/// new cases that are left.
+/// Each old case with the nearest new one. Then the new cases that are left.
 std::vector<Match> match_cases(const std::vector<Observation>& before,
                                std::vector<Observation> after) {
   std::vector<Match> matches;
@@ -75,11 +55,11 @@ std::vector<Match> match_cases(const std::vector<Observation>& before,
   const auto absent = [](const Observation& seen) {
     return seen.status == Observation::Status::absent;
   };
-  for (const auto key : {&Observation::key, &Observation::key_without_mode}) {
+  for (std::size_t key = 0; !before.empty() && key < before.front().keys.size(); ++key) {
     std::map<std::string, Observation*> unmatched;
-    for (Observation& seen : after) unmatched.emplace(seen.*key, &seen);
+    for (Observation& seen : after) unmatched.emplace(seen.keys[key], &seen);
     for (Match& match : matches) {
-      const auto partner = unmatched.find(match.first.*key);
+      const auto partner = unmatched.find(match.first.keys[key]);
       if (absent(match.second) && partner != unmatched.end()) {
         std::swap(match.second, *partner->second);
       }

@@ -40,12 +40,10 @@ double KernelChooser::trial_seconds(const Case& one, const std::string& kernel) 
   const MeasureJob job{.backend = one.job.backend, .instance = one.job.instance, .samples = 3};
   double best = std::numeric_limits<double>::infinity();
   try {
-    const Json reply =
-        launcher_.run("measure", job, {.calls_mpi = one.placement.calls_mpi, .blas_kernel = kernel},
-                      kTrialSilence);
-    for (int i = 0; i < job.samples && reply["status"] == "ok"; ++i) {
-      best = std::min(best, reply["seconds"]["factorize"][i].get<double>() +
-                                reply["seconds"]["solve"][i].get<double>());
+    const Record trial = launcher_.run(
+        job, {.calls_mpi = one.placement.calls_mpi, .blas_kernel = kernel}, kTrialSilence);
+    for (int i = 0; i < job.samples && trial.ok(); ++i) {
+      best = std::min(best, trial.seconds.factorize[i] + trial.seconds.solve[i]);
     }
   } catch (const WorkerFailure&) {
     // A kernel that crashes loses. If both do, the case itself will say why.

@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "experiments/runner/cases.hpp"
+#include "experiments/plan/cases.hpp"
 
 namespace bqbench {
 

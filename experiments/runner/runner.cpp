@@ -1,60 +1,61 @@
 #include "experiments/runner/runner.hpp"
 
 #include <fmt/core.h>
-#include <strings.h>
 
 #include <algorithm>
 #include <map>
 
+#include "experiments/plan/budget.hpp"
 #include "experiments/runner/blas_kernel.hpp"
-#include "experiments/runner/budget.hpp"
-#include "experiments/runner/case_names.hpp"
-#include "experiments/runner/progress.hpp"
+#include "experiments/runner/whole_solve.hpp"
 #include "experiments/system/host.hpp"
+#include "experiments/system/progress.hpp"
+#include "generators/text/words.hpp"
 
 namespace bqbench {
 namespace {
 
-/// A case on its way to a record.
+/// A case on its way to a record, or to a solve.
 struct Running {
   const Case* one;
-  Json record;
+  Record record;
   Forecast forecast;
   double round_seconds;  ///< forecast at first, then as the last round took
   int rounds_left;
+  std::vector<Solve> solves = {};
 };
 
-/// Adds a round to a record: lists of samples grow, and a number keeps its worst value.
-void fold_round(Json& record, const Json& round) {
-  for (const auto& item : round.items()) {
-    Json& field = record[item.key()];
-    const Json& value = item.value();
-    if (item.key() == "instance" || item.key() == "platform") {
-      field.update(value);
-    } else if (value.is_object()) {
-      fold_round(field, value);
-    } else if (value.is_array() && field.is_array()) {
-      field.insert(field.end(), value.begin(), value.end());
-    } else if (!value.is_number() || !field.is_number() || value > field) {
-      field = value;
-    }
-  }
+template <class Entry>
+bool holds_ok(const CaseList<Entry>& list, const CaseId& id) {
+  const auto digest = [](const CaseId& of) { return of.platform ? of.platform->digest : ""; };
+  const Entry* earlier = list.find(id);
+  return earlier != nullptr && earlier->ok() && digest(earlier->id) == digest(id);
 }
 
-bool is_done(const Json* earlier, const Json& record) {
-  const Json::json_pointer digest("/platform/digest");
-  return earlier != nullptr && (*earlier)["status"] == "ok" &&
-         earlier->value(digest, Json()) == record.value(digest, Json());
+bool is_done(const ResultFile& results, const Case& one) {
+  CaseId id = identify(one);
+  if (!one.whole_solve) return one.job.dump.empty() && holds_ok(results.records, id);
+  if (holds_ok(results.solves, id)) return true;
+  // Where "auto" stands for one back-end, the solve has that one's name.
+  id.backend = backend_of(one).name;
+  return !one.job.instance.smps.empty() && holds_ok(results.solves, id);
 }
 
 /// OpenBLAS silently takes its own choice for a name that it does not know.
-void check_kernel(const std::string& wanted, const Json& reply) {
-  const std::string ran = reply.value("blas_kernel", wanted);
-  if (wanted.empty() || wanted == "fastest" || strcasecmp(wanted.c_str(), ran.c_str()) == 0) return;
+void check_kernel(const std::string& wanted, const std::string& ran) {
+  if (wanted.empty() || wanted == "fastest" || ran.empty()) return;
+  if (lower_case(wanted) == lower_case(ran)) return;
   throw InputError(
       fmt::format("--blas-kernel: OpenBLAS ran {}, not {}. Under a launcher, set "
                   "OPENBLAS_CORETYPE instead",
                   ran, wanted));
+}
+
+/// A round that was not optimal if there is one, or else the one of median time.
+Solve typical_solve(std::vector<Solve> rounds) {
+  if (!rounds.back().ok()) return rounds.back();
+  std::ranges::sort(rounds, {}, [](const Solve& solve) { return solve.seconds->solve; });
+  return rounds[rounds.size() / 2];
 }
 
 class Runner {
@@ -70,8 +71,7 @@ class Runner {
     Forecaster forecaster(launcher_);
     std::map<std::string, std::size_t> group_index;
     for (const Case& one : cases) {
-      Json record = identify(one);
-      if (one.job.dump.empty() && is_done(results_.find(record), record)) continue;
+      if (is_done(results_, one)) continue;
       const Forecast forecast = forecaster(one);
       const bool runs = forecast.refusal.empty();
       if (!runs && !one.job.dump.empty()) {
@@ -79,7 +79,7 @@ class Runner {
       }
       const std::size_t group = group_index.try_emplace(one.group, groups_.size()).first->second;
       groups_.resize(group_index.size());
-      groups_[group].push_back({&one, std::move(record), forecast,
+      groups_[group].push_back({&one, Record{identify(one)}, forecast,
                                 runs ? forecast.seconds / one.rounds : 0, runs ? one.rounds : 1});
       seconds_left_ += runs ? forecast.seconds : 0;
       ++total_;
@@ -106,27 +106,39 @@ class Runner {
 
  private:
   void advance(Running& running) {
-    Json& record = running.record;
+    Record& record = running.record;
     const double start = progress_.elapsed();
-    if (running.forecast.refusal.empty()) {
-      progress_.show(fmt::format("{} [{}/{}] {}", title_, finished_, total_, case_label(record)),
+    const Forecast& forecast = running.forecast;
+    if (forecast.refusal.empty()) {
+      progress_.show(fmt::format("{} [{}/{}] {}", title_, finished_, total_, case_label(record.id)),
                      seconds_left_);
-      fold_round(record, run_round(running));
+      run_round(running);
     } else {
-      record.update({{"status", "skipped"}, {"reason", running.forecast.refusal}});
-      if (running.forecast.over_budget) {
-        record["estimate"] = {{"seconds", running.forecast.seconds},
-                              {"bytes", running.forecast.bytes}};
-      }
+      record.reason = forecast.refusal;
+      if (forecast.over_budget) record.estimate = {forecast.seconds, forecast.bytes};
     }
     seconds_left_ -= running.round_seconds * running.rounds_left;
     running.round_seconds = progress_.elapsed() - start;
-    running.rounds_left = record["status"] == "ok" ? running.rounds_left - 1 : 0;
+    running.rounds_left = record.ok() ? running.rounds_left - 1 : 0;
     seconds_left_ += running.round_seconds * running.rounds_left;
-    if (running.rounds_left == 0) finish(std::move(record));
+    if (running.rounds_left == 0) finish(running);
   }
 
-  Json run_round(const Running& running) {
+  void run_round(Running& running) {
+    const Placement& placement = running.one->placement;
+    try {
+      running.one->whole_solve ? solve_once(running) : measure_once(running);
+    } catch (const WorkerFailure& failure) {
+      running.solves.clear();
+      running.record.status = Status::failed;
+      running.record.reason = failure.what();
+      if (!placement.simulated() && launcher_.local() && placement.ranks > core_count()) {
+        running.record.id.mode = Mode::oversubscribed;
+      }
+    }
+  }
+
+  void measure_once(Running& running) {
     const Case& one = *running.one;
     MeasureJob job = one.job;
     job.samples = (one.job.samples + running.rounds_left - 1) / one.rounds;
@@ -134,29 +146,35 @@ class Runner {
     if (one.placement.simulated()) job.warmup_seconds = 0;  // simulated milliseconds are dear
     Placement placement = one.placement;
     placement.blas_kernel = choose_kernel_(one, running.forecast.pass_seconds);
-    try {
-      Json reply = launcher_.run("measure", job, placement, running.forecast.silence_limit);
-      check_kernel(one.placement.blas_kernel, reply);
-      if (reply.erase("oversubscribed") > 0) reply["mode"] = "oversubscribed";
-      return reply;
-    } catch (const WorkerFailure& failure) {
-      Json reply = {{"status", "failed"}, {"reason", failure.what()}};
-      if (!one.placement.simulated() && launcher_.local() && one.placement.ranks > core_count()) {
-        reply["mode"] = "oversubscribed";
-      }
-      return reply;
-    }
+    Record round = launcher_.run(job, placement, running.forecast.silence_limit);
+    check_kernel(one.placement.blas_kernel, round.blas_kernel);
+    running.record.add_round(std::move(round));
   }
 
-  void finish(Json record) {
+  void solve_once(Running& running) {
+    const Case& one = *running.one;
+    const Solve& solve = running.solves.emplace_back(
+        run_solve(launcher_, {.instance = one.job.instance, .backend = one.job.backend},
+                  one.placement.ranks, running.forecast.silence_limit));
+    running.record.status = solve.ok() ? Status::ok : Status::failed;
+    running.record.reason = solve.reason;
+  }
+
+  void finish(Running& running) {
     ++finished_;
-    const bool skipped = record["status"] == "skipped";
-    if (record["status"] == "failed") {
+    const Record& record = running.record;
+    if (record.status == Status::failed) {
       all_ok_ = false;
-      progress_.note(fmt::format("{} failed: {}", case_label(record), record.value("reason", "")));
+      progress_.note(fmt::format("{} failed: {}", case_label(record.id), record.reason));
     }
-    results_.put(std::move(record));
-    if (!skipped) results_.save();  // a skip costs nothing to redo
+    if (!running.one->whole_solve) {
+      results_.records.renew(record);
+    } else if (!running.solves.empty()) {
+      results_.solves.renew(typical_solve(std::move(running.solves)));
+    } else {
+      results_.solves.renew({record.id, name_of(record.status), record.reason});
+    }
+    if (record.status != Status::skipped) results_.save();  // a skip costs nothing to redo
   }
 
   const Launcher& launcher_;

@@ -12,7 +12,7 @@
 #include <xbt/config.hpp>
 
 #include "experiments/simulator/platform.hpp"
-#include "experiments/worker/measure.hpp"
+#include "experiments/worker/protocol.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/parallel/mpi.hpp"
 
@@ -23,45 +23,46 @@ namespace s4u = simgrid::s4u;
 
 constexpr const char* kApplication = "bqbench";
 
-void run_rank(const Json& job, const Registry& backends, Json& reply) {
+void run_rank(const Task& task, const Registry& backends, Reply& reply) {
   MPI_Init(nullptr, nullptr);
   {
     const Communicator comm = from_mpi(MPI_COMM_WORLD);
-    const Worker worker{comm, backends, MPI_Wtime,
-                        [&](std::string_view line) { send_line(comm, kProgressMark, line); }};
-    Json own = perform(measure, job, worker);
+    const Worker worker{comm, backends, Mode::simulated, MPI_Wtime,
+                        [&](std::string_view line) { send_progress(comm, line); }};
+    Reply own = reply_to(task, worker);
     if (comm.rank() == 0) reply = std::move(own);
   }
   MPI_Finalize();
 }
 
-Json simulate(s4u::Engine& engine, const std::string& file, int ranks, const Json& job) {
+Reply simulate(s4u::Engine& engine, const std::string& file, int ranks, const Task& task) {
   const Platform platform(engine, file);
   const std::vector<s4u::Host*> hosts = platform.place(ranks);
-  const Json description = platform.describe();
+  const PlatformInfo description = platform.describe();
   if (hosts.empty()) {
-    return {{"status", "skipped"},
-            {"reason", fmt::format("{} ranks need more than the platform's {} cores", ranks,
-                                   platform.cores())},
-            {"platform", description}};
+    const auto& job = std::get<MeasureJob>(task);
+    return {Record{
+        .id = {job.backend, ranks, job.split, describe(job.instance), Mode::simulated, description},
+        .reason = fmt::format("{} ranks need more than the platform's {} cores", ranks,
+                              platform.cores())}};
   }
   SMPI_init();
   SMPI_app_instance_register(kApplication, nullptr, ranks);
   const Registry backends = builtin_backends();
-  Json reply = {{"failure", "the simulated ranks did not finish"}};
+  Reply reply{.failure = "the simulated ranks did not finish"};
   for (int rank = 0; rank < ranks; ++rank) {
     const s4u::ActorPtr actor = s4u::Actor::create(std::to_string(rank), hosts[rank],
-                                                   [&] { run_rank(job, backends, reply); });
+                                                   [&] { run_rank(task, backends, reply); });
     actor->set_property("instance_id", kApplication);
     actor->set_property("rank", std::to_string(rank));
   }
   engine.run();
   SMPI_finalize();
-  reply["platform"] = description;
+  if (reply.answer) std::get<Record>(*reply.answer).id.platform = description;
   return reply;
 }
 
-Json simulator_reply(const std::vector<std::string>& arguments) {
+Reply simulator_reply(const std::vector<std::string>& arguments) {
   if (arguments.size() != 3) throw InputError("bqbench starts the simulator itself");
   xbt_log_control_set("root.threshold:error");
   s4u::Engine engine(kApplication);
@@ -71,7 +72,7 @@ Json simulator_reply(const std::vector<std::string>& arguments) {
                               "surf/precision:1e-10", "smpi/privatization:no"}) {
     simgrid::config::set_parse(setting);
   }
-  return simulate(engine, arguments[0], std::stoi(arguments[1]), decode_job(arguments[2]));
+  return simulate(engine, arguments[0], std::stoi(arguments[1]), decode_job(arguments[2]).task);
 }
 
 }  // namespace
@@ -81,11 +82,11 @@ Json simulator_reply(const std::vector<std::string>& arguments) {
 int main(int argc, char** argv) {
   using namespace bqbench;
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  Json reply;
+  Reply reply;
   try {
     reply = simulator_reply({argv + 1, argv + argc});
   } catch (const InputError& error) {
-    reply = {{"input_error", error.what()}};
+    reply.input_error = error.what();
   }
-  send_line({}, kReplyMark, to_text(reply));
+  send_reply({}, reply);
 }

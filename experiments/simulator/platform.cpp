@@ -35,7 +35,8 @@ Route route_between(const s4u::Host& from, const s4u::Host& to) {
 
 }  // namespace
 
-Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file) : engine_(engine) {
+Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file)
+    : engine_(engine), file_(file) {
   try {
     engine.load_platform(std::filesystem::absolute(file).string());
   } catch (const std::exception& error) {
@@ -82,14 +83,12 @@ std::string Platform::property(const std::string& name, const char* fallback) co
   return value != nullptr ? value : fallback;
 }
 
-Json Platform::describe() const {
-  Json parameters = Json::array();
-  const auto add = [&](const std::string& name, const Json& value, const char* unit,
+PlatformInfo Platform::describe() const {
+  PlatformInfo info = platform_named(file_);
+  info.description = property("description", "");
+  const auto add = [&](const std::string& name, double value, const char* unit,
                        const char* source = "the platform file") {
-    parameters.push_back({{"name", name},
-                          {"value", value},
-                          {"unit", unit},
-                          {"source", property("source of " + name, source)}});
+    info.parameters.push_back({name, value, unit, property("source of " + name, source)});
   };
   const auto add_route = [&](const std::string& name, const s4u::Host& to) {
     const Route route = route_between(*hosts_.front(), to);
@@ -106,7 +105,7 @@ Json Platform::describe() const {
         "this host's FMA peak, measured in each round (the last is shown). Compute time is the "
         "host's, times host speed / core speed");
   }
-  return {{"description", property("description", "")}, {"parameters", parameters}};
+  return info;
 }
 
 }  // namespace bqbench

@@ -4,7 +4,7 @@
 #include <simgrid/s4u/Engine.hpp>
 #include <vector>
 
-#include "experiments/system/json.hpp"
+#include "experiments/records/case_id.hpp"
 
 namespace bqbench {
 
@@ -20,12 +20,13 @@ class Platform {
   [[nodiscard]] int cores() const;
 
   /// The `platform` of a record. The values are the engine's own, so they are the ones simulated.
-  [[nodiscard]] Json describe() const;
+  [[nodiscard]] PlatformInfo describe() const;
 
  private:
   [[nodiscard]] std::string property(const std::string& name, const char* fallback) const;
 
   simgrid::s4u::Engine& engine_;
+  std::filesystem::path file_;
   std::vector<simgrid::s4u::Host*> hosts_;
   double host_speed_ = 0;  // measured; 0 if the platform sets smpi/host-speed itself
 };

@@ -72,6 +72,14 @@ void check_output(const fs::path& path, std::string_view kind,
   Draft(path).fill([](std::ostream& out) { out << "is there room?"; });
 }
 
+void check_output(const fs::path& path, std::string_view kind, std::string_view opening) {
+  check_output(path, kind, [&](const fs::path& file) {
+    std::string start(opening.size(), '\0');
+    std::ifstream(file).read(start.data(), static_cast<std::streamsize>(start.size()));
+    return start == opening;
+  });
+}
+
 void write_atomically(const fs::path& path, const std::function<void(std::ostream&)>& write) {
   Draft draft(path);
   draft.fill(write);

@@ -12,6 +12,10 @@ namespace bqbench {
 void check_output(const std::filesystem::path& path, std::string_view kind,
                   const std::function<bool(const std::filesystem::path&)>& is_ours);
 
+/// The same for a kind of file that always starts with `opening`.
+void check_output(const std::filesystem::path& path, std::string_view kind,
+                  std::string_view opening);
+
 /// Replaces the file in one step, so that a crash or a full disk leaves the old content whole.
 /// Throws InputError with the cause.
 void write_atomically(const std::filesystem::path& path,

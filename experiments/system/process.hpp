@@ -8,6 +8,9 @@
 
 namespace bqbench {
 
+/// How bqbench ends.
+enum ExitStatus { kSuccess = 0, kBadAnswer = 1, kBadInput = 2, kUndecided = 3 };
+
 /// A program to start. No shell sees the words.
 struct Program {
   std::vector<std::string> words;

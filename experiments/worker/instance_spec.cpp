@@ -2,14 +2,14 @@
 
 #include <fmt/core.h>
 
-#include <array>
-#include <charconv>
 #include <filesystem>
 #include <limits>
 
+#include "experiments/records/fields.hpp"
 #include "experiments/worker/lp_source.hpp"
 #include "generators/matrix_market/instance_folder.hpp"
 #include "generators/random/random_instance.hpp"
+#include "generators/text/words.hpp"
 #include "solvers/ipm/iterate.hpp"
 #include "solvers/ipm/solve_lp.hpp"
 #include "solvers/model/errors.hpp"
@@ -19,17 +19,18 @@ namespace {
 
 /// An SMPS problem has no D of its own, so without a mu it gets that of the starting point.
 Instance iterate_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
-                          Json& description) {
+                          InstanceInfo& description) {
   const LinearProgram lp = load_lp(spec, LpKind::feasible, comm, split).lp;
   IterateSystem system =
       system_at_mu(lp, spec.mu > 0 ? spec.mu : std::numeric_limits<double>::infinity(),
                    default_backends(builtin_backends(), lp.tree));
-  description.update({{"reached_mu", system.mu}, {"d_ratio", system.d_ratio}});
+  description.reached_mu = system.mu;
+  description.d_ratio = system.d_ratio;
   return {std::move(system.tree), std::move(system.d), std::move(system.b)};
 }
 
 Instance make_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
-                       Json& description) {
+                       InstanceInfo& description) {
   if (spec.mu > 0 || !spec.smps.empty()) return iterate_instance(spec, comm, split, description);
   if (!spec.folder.empty()) return read_instance(spec.folder, comm, split);
   return random_instance(
@@ -38,6 +39,19 @@ Instance make_instance(const InstanceSpec& spec, const Communicator& comm, Split
 }
 
 }  // namespace
+
+void InstanceSpec::fields(Fields& io) {
+  io("rows", rows);
+  io("columns", columns);
+  io("fanout", fanout);
+  io("weak", weak);
+  io("seed", seed);
+  io("folder", folder);
+  io("smps", smps);
+  io("digest", digest);
+  io("sample", sample);
+  io("mu", mu);
+}
 
 std::vector<StageSize> stage_sizes(const InstanceSpec& spec) {
   if (!spec.folder.empty()) return stage_sizes(read_instance_shape(spec.folder));
@@ -51,50 +65,55 @@ std::vector<StageSize> stage_sizes(const InstanceSpec& spec) {
   return stages;
 }
 
-Json describe(const InstanceSpec& spec) {
-  Json description;
+InstanceInfo describe(const InstanceSpec& spec) {
+  InstanceInfo info{.weak = spec.weak, .digest = spec.digest, .sample = spec.sample, .mu = spec.mu};
   if (spec.random()) {
     const std::vector<StageSize> stages = stage_sizes(spec);
     std::int64_t nodes = 0;
     for (const StageSize& stage : stages) nodes += static_cast<std::int64_t>(stage.nodes);
-    description = {
-        {"kind", "random"},          {"block", std::array{spec.rows, spec.columns}},
-        {"fanout", spec.fanout},     {"seed", spec.seed},
-        {"rows", nodes * spec.rows}, {"columns", nodes * spec.columns},
-        {"stages", stages.size()},   {"scenarios", static_cast<std::int64_t>(stages.back().nodes)}};
+    info.block = {spec.rows, spec.columns};
+    info.fanout = spec.fanout;
+    info.rows = nodes * spec.rows;
+    info.columns = nodes * spec.columns;
+    info.stages = std::ssize(stages);
+    info.scenarios = static_cast<std::int64_t>(stages.back().nodes);
   } else if (spec.smps.empty()) {
-    description = {{"kind", "folder"}, {"name", spec.folder}};
+    info.kind = "folder";
+    info.name = spec.folder;
   } else {
-    description = {{"kind", "smps"},
-                   {"name", std::filesystem::path(spec.smps.back()).filename().string()}};
+    info.kind = "smps";
+    info.name = std::filesystem::path(spec.smps.back()).filename();
   }
-  if (spec.weak) description["weak"] = true;
-  if (spec.mu > 0) description["mu"] = spec.mu;
-  if (spec.mu > 0 && !spec.folder.empty()) description["seed"] = spec.seed;  // of the LP on it
-  if (spec.sample > 0) description.update({{"sample", spec.sample}, {"seed", spec.seed}});
-  return description;
+  // With a mu, a folder's blocks get a seeded LP.
+  if (spec.random() || spec.sample > 0 || (spec.mu > 0 && !spec.folder.empty())) {
+    info.seed = spec.seed;
+  }
+  return info;
 }
 
 Split parse_split(const std::string& text) {
   if (text == "balanced") return {};
   if (text == "outer") return {Split::Kind::outer};
   if (text == "inner") return {Split::Kind::groups, 1};
-  int groups = 0;
-  const char* end = text.data() + text.size();
-  if (std::from_chars(text.data(), end, groups).ptr != end || groups < 1) {
+  const std::int64_t groups = parse_integer(text).value_or(0);
+  if (groups < 1 || groups > std::numeric_limits<int>::max()) {
     throw InputError(fmt::format("'{}' is not balanced, outer, inner or a number of groups", text));
   }
-  return {Split::Kind::groups, groups};
+  return {Split::Kind::groups, static_cast<int>(groups)};
+}
+
+void note_sizes(const Tree& tree, InstanceInfo& description) {
+  const TreeTotals whole = totals(tree);
+  description.rows = static_cast<std::int64_t>(whole.rows);
+  description.columns = static_cast<std::int64_t>(whole.columns);
+  description.scenarios = static_cast<std::int64_t>(whole.leaves);
+  description.stages = tree.stages();
 }
 
 Instance load_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
-                       Json& description) {
+                       InstanceInfo& description) {
   Instance instance = make_instance(spec, comm, split, description);
-  const TreeTotals whole = totals(instance.tree);
-  description["rows"] = static_cast<std::int64_t>(whole.rows);
-  description["columns"] = static_cast<std::int64_t>(whole.columns);
-  description["scenarios"] = static_cast<std::int64_t>(whole.leaves);
-  description["stages"] = instance.tree.stages();
+  note_sizes(instance.tree, description);
   return instance;
 }
 

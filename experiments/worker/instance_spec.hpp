@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "experiments/system/json.hpp"
+#include "experiments/records/case_id.hpp"
 #include "generators/instance.hpp"
 
 namespace bqbench {
@@ -18,26 +18,28 @@ struct InstanceSpec {
   std::uint64_t seed = 1;
   std::string folder = {};
   std::vector<std::string> smps = {};  ///< core, time and stoch
+  std::string digest = {};             ///< of those files
   std::int64_t sample = 0;             ///< scenarios to draw; 0 for all
   double mu = 0;                       ///< take D and b from the iterate there; 0 for a random D
 
+  void fields(Fields& io);
   [[nodiscard]] bool random() const { return folder.empty() && smps.empty(); }
 };
-
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(InstanceSpec, rows, columns, fanout, weak, seed, folder, smps,
-                                   sample, mu)
 
 /// Without building the tree.
 std::vector<StageSize> stage_sizes(const InstanceSpec& spec);
 
 /// The `instance` of a record.
-Json describe(const InstanceSpec& spec);
+InstanceInfo describe(const InstanceSpec& spec);
 
 /// "balanced", "outer", "inner" or a number of groups. Throws InputError.
 Split parse_split(const std::string& text);
 
+/// Collective. Adds the sizes to `description`.
+void note_sizes(const Tree& tree, InstanceInfo& description);
+
 /// Collective. Adds the sizes, and what else only loading tells, to `description`.
 Instance load_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
-                       Json& description);
+                       InstanceInfo& description);
 
 }  // namespace bqbench

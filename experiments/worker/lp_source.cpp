@@ -18,8 +18,10 @@ SmpsOptions smps_options_of(const InstanceSpec& spec) {
 SourcedLp load_smps(const InstanceSpec& spec, const Communicator& comm, Split split) {
   SmpsProblem problem = read_smps(smps_files_of(spec), smps_options_of(spec), comm, split);
   SourcedLp loaded{std::move(problem.program), describe(spec)};
-  loaded.description.update({{"rows", problem.rows}, {"columns", problem.columns}});
-  if (loaded.lp.maximize) loaded.description["maximize"] = true;
+  note_sizes(loaded.lp.tree, loaded.description);
+  loaded.description.rows = problem.rows;  // without the nameless copies
+  loaded.description.columns = problem.columns;
+  loaded.description.maximize = loaded.lp.maximize;
   for (const std::string& note : problem.notes) loaded.remarks.push_back("note: " + note);
   for (const std::string& doubt : problem.warnings) loaded.remarks.push_back("warning: " + doubt);
   return loaded;
@@ -31,23 +33,17 @@ SourcedLp generate_lp(const InstanceSpec& spec, LpKind kind, const Communicator&
                                             spec.seed, kind, comm, split)
                                 : random_lp(read_instance(spec.folder, comm, split).tree,
                                             read_instance_shape(spec.folder), spec.seed, kind);
-  const TreeTotals whole = totals(made.lp.tree);
   SourcedLp loaded{std::move(made.lp), describe(spec), made.optimum};
-  loaded.description.update({{"lp", lp_kind_names()[static_cast<int>(kind)]},
-                             {"seed", spec.seed},
-                             {"rows", static_cast<std::int64_t>(whole.rows)},
-                             {"columns", static_cast<std::int64_t>(whole.columns)}});
+  note_sizes(loaded.lp.tree, loaded.description);
+  loaded.description.lp = lp_kind_names()[static_cast<int>(kind)];
+  loaded.description.seed = spec.seed;
   return loaded;
 }
 
 }  // namespace
 
 SourcedLp load_lp(const InstanceSpec& spec, LpKind kind, const Communicator& comm, Split split) {
-  SourcedLp loaded =
-      spec.smps.empty() ? generate_lp(spec, kind, comm, split) : load_smps(spec, comm, split);
-  loaded.description["stages"] = loaded.lp.tree.stages();
-  loaded.description["scenarios"] = static_cast<std::int64_t>(totals(loaded.lp.tree).leaves);
-  return loaded;
+  return spec.smps.empty() ? generate_lp(spec, kind, comm, split) : load_smps(spec, comm, split);
 }
 
 std::vector<StageSize> smps_stage_sizes(const InstanceSpec& spec) {

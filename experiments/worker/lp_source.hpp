@@ -11,7 +11,7 @@ namespace bqbench {
 
 struct SourcedLp {
   LinearProgram lp;
-  Json description;  ///< a result's `instance`
+  InstanceInfo description;
   std::optional<double> planted_optimum = {};
   std::vector<std::string> remarks = {};  ///< the reader's notes and warnings
 };

@@ -1,7 +1,6 @@
 #include "experiments/worker/measure.hpp"
 
 #include <cblas.h>
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -10,6 +9,7 @@
 #include <optional>
 
 #include "experiments/hardware/probes.hpp"
+#include "experiments/records/fields.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/worker/dump.hpp"
 #include "experiments/worker/phase_timer.hpp"
@@ -25,7 +25,7 @@ constexpr double kHeartbeatSeconds = 0.5;
 
 class Measurement {
  public:
-  Measurement(const MeasureJob& job, const Worker& worker, const Instance& instance, Json& record)
+  Measurement(const MeasureJob& job, const Worker& worker, const Instance& instance, Record& record)
       : job_(job),
         worker_(worker),
         instance_(instance),
@@ -37,8 +37,8 @@ class Measurement {
 
   void analyze() {
     const double seconds = timer_.time([&] { backend_->analyze(instance_.tree); });
-    record_["seconds"]["analyze"] = Json::array({worker_.comm.max(seconds)});
-    note_settings();
+    record_.seconds.analyze = {worker_.comm.max(seconds)};
+    record_.settings = backend_->settings();
   }
 
   void warm_up() {
@@ -65,32 +65,23 @@ class Measurement {
     }
     worker_.comm.max(factorize);
     worker_.comm.max(solve);
-    record_["seconds"]["factorize"] = factorize;
-    record_["seconds"]["solve"] = solve;
-    record_["rounds"] = Json::array({job_.samples});
-    note_settings();
+    record_.seconds.factorize = factorize;
+    record_.seconds.solve = solve;
+    record_.rounds = {job_.samples};
+    record_.settings = backend_->settings();
     if (!timer_.heard()) return;
     for (std::vector<double>& seconds : activities) worker_.comm.sum(seconds);
-    record_["breakdown"] = {{"compute", activities[0]},
-                            {"communication", activities[1]},
-                            {"coordination", activities[2]}};
-    record_["received_bytes"] = static_cast<std::int64_t>(worker_.comm.max(received));
+    record_.breakdown = {activities[0], activities[1], activities[2]};
+    record_.received_bytes = worker_.comm.max(received);
   }
 
   /// Judges the last timed answer.
   void verify() {
     std::vector<double> residual(dy_.size());
-    const double error = matrix_.backward_error(instance_.b, dy_, residual);
-    if (std::isfinite(error)) record_["backward_error"] = error;
+    record_.judge(matrix_.backward_error(instance_.b, dy_, residual));
     if (std::isfinite(first_->unrefined_error)) {
-      record_["refinement"] = {{"steps", first_->steps},
-                               {"unrefined_error", first_->unrefined_error}};
+      record_.refinement = {first_->steps, first_->unrefined_error};
     }
-    record_["status"] = error <= kFailingError ? "ok" : "failed";
-    if (error <= kFailingError) return;
-    record_["reason"] = std::isfinite(error) ? fmt::format("backward error {:.1e} exceeds {:.0e}",
-                                                           error, kFailingError)
-                                             : "the answer is not finite";
   }
 
   [[nodiscard]] std::span<const double> answer() const { return dy_; }
@@ -130,14 +121,10 @@ class Measurement {
     return timed;
   }
 
-  void note_settings() {
-    if (!backend_->settings().empty()) record_["settings"] = backend_->settings();
-  }
-
   const MeasureJob& job_;
   const Worker& worker_;
   const Instance& instance_;
-  Json& record_;
+  Record& record_;
   PhaseTimer timer_;
   std::unique_ptr<Backend> backend_;
   NormalMatrix matrix_;
@@ -147,21 +134,35 @@ class Measurement {
   double last_heartbeat_ = 0;
 };
 
-void note_work(const Tree& tree, Json& record) {
+void note_work(const Tree& tree, Record& record) {
   const TreeTotals whole = totals(tree);
   const bool sparse = std::ranges::any_of(
       tree.nodes(), [](const Node& node) { return node.a.pattern() != nullptr; });
-  if (tree.comm().max(sparse ? 1.0 : 0.0) == 0) record["flops"] = whole.flops;
-  record["block_bytes"] = static_cast<std::int64_t>(whole.nonzeros * sizeof(double));
+  if (tree.comm().max(sparse ? 1.0 : 0.0) == 0) record.flops = whole.flops;
+  record.block_bytes = whole.nonzeros * sizeof(double);
 }
 
 }  // namespace
 
-Json measure(const Json& job_fields, const Worker& worker) {
-  const auto job = job_fields.get<MeasureJob>();
-  Json record = {{"instance", Json::object()}, {"blas_kernel", openblas_get_corename()}};
+void MeasureJob::fields(Fields& io) {
+  io("backend", backend);
+  io("instance", instance);
+  io("split", split);
+  io("samples", samples);
+  io("warmup", warmup);
+  io("warmup_seconds", warmup_seconds);
+  io("refine", refine);
+  io("probe_peak", probe_peak);
+  io("probe_bandwidth", probe_bandwidth);
+  io("dump", dump);
+}
+
+Record perform(const MeasureJob& job, const Worker& worker) {
+  Record record{
+      .id = {job.backend, worker.comm.size(), job.split, describe(job.instance), worker.mode},
+      .blas_kernel = openblas_get_corename()};
   const Instance instance =
-      load_instance(job.instance, worker.comm, parse_split(job.split), record["instance"]);
+      load_instance(job.instance, worker.comm, parse_split(job.split), record.id.instance);
   note_work(instance.tree, record);
   worker.report("");
 
@@ -173,19 +174,18 @@ Json measure(const Json& job_fields, const Worker& worker) {
     measurement.warm_up();
     measurement.sample();
     // The larger probe, so that a share of the peak is never flattered.
-    if (job.probe_peak) {
-      record["machine"]["peak_flops"] = Json::array({std::max(peak_before, measure_peak_flops())});
-    }
+    if (job.probe_peak) record.machine.peak_flops = {std::max(peak_before, measure_peak_flops())};
     measurement.verify();
   } catch (const Breakdown& breakdown) {
-    record.update({{"status", "failed"}, {"reason", breakdown.what()}});
+    record.status = Status::failed;
+    record.reason = breakdown.what();
   }
-  record["peak_rss_bytes"] = static_cast<std::int64_t>(worker.comm.max(peak_rss_bytes()));
+  record.peak_rss_bytes = worker.comm.max(peak_rss_bytes());
   if (job.probe_bandwidth && worker.comm.rank() == 0) {
-    record["machine"]["bandwidth_bytes"] = Json::array({measure_bandwidth_bytes()});
+    record.machine.bandwidth_bytes = {measure_bandwidth_bytes()};
   }
   if (!job.dump.empty()) {
-    const bool answered = record.contains("rounds");
+    const bool answered = !record.rounds.empty();
     const std::vector<double> dy =
         answered ? gather_vector(instance.tree, Axis::rows, measurement.answer())
                  : std::vector<double>();

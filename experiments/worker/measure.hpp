@@ -2,13 +2,11 @@
 
 #include <string>
 
+#include "experiments/records/record.hpp"
 #include "experiments/worker/instance_spec.hpp"
-#include "experiments/worker/protocol.hpp"
+#include "experiments/worker/worker.hpp"
 
 namespace bqbench {
-
-/// A record whose backward error exceeds this has failed.
-inline constexpr double kFailingError = 1e-10;
 
 /// One process's share of a case.
 struct MeasureJob {
@@ -22,12 +20,11 @@ struct MeasureJob {
   bool probe_peak = false;
   bool probe_bandwidth = false;
   std::string dump = {};
+
+  void fields(Fields& io);
 };
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MeasureJob, backend, instance, split, samples, warmup,
-                                   warmup_seconds, refine, probe_peak, probe_bandwidth, dump)
-
-/// The task that times a MeasureJob and verifies its last answer. Replies with fields of a record.
-Json measure(const Json& job, const Worker& worker);
+/// Times the job, and verifies its last answer.
+Record perform(const MeasureJob& job, const Worker& worker);
 
 }  // namespace bqbench

@@ -3,7 +3,7 @@
 #include <array>
 #include <utility>
 
-#include "experiments/worker/protocol.hpp"
+#include "experiments/worker/worker.hpp"
 
 namespace bqbench {
 

@@ -1,42 +1,60 @@
 #pragma once
 
-#include <functional>
 #include <string>
 #include <string_view>
+#include <variant>
+#include <vector>
 
-#include "experiments/system/json.hpp"
-#include "solvers/backends/registry.hpp"
+#include "experiments/worker/examine.hpp"
+#include "experiments/worker/measure.hpp"
+#include "experiments/worker/solve.hpp"
 
 // A job goes to a worker as one word of its command line, and the answers come back as lines of
 // its standard output. So ranks on other hosts need no shared folder.
 
 namespace bqbench {
 
-/// What a task has to work with.
-struct Worker {
-  Communicator comm;
-  const Registry& backends;
-  /// Seconds; simulated ones under the simulator.
-  std::function<double()> now;
-  /// Shows a line of progress, and that the worker is alive; an empty line does only the latter.
-  /// Only rank 0 is heard.
-  std::function<void(std::string_view line)> report;
+using Task = std::variant<MeasureJob, SolveJob, ExamineJob>;
+using Answer = std::variant<Record, Solve, Examination>;
+
+struct Job {
+  Task task;
+  std::vector<std::string> plugins = {};
+  int ranks = 1;
+  bool needs_mpi = false;
+
+  void fields(Fields& io);
 };
 
-/// Collective. Rank 0's result is the reply.
-using Task = Json (*)(const Json& job, const Worker& worker);
+struct Reply {
+  std::optional<Answer> answer = {};
+  std::string input_error = {};  ///< in place of an answer
+  std::string failure = {};      ///< likewise, if the input is not at fault
 
-/// Runs a task. An InputError becomes the reply {"input_error": message}.
-Json perform(Task task, const Json& job, const Worker& worker);
+  void fields(Fields& io);
+};
+
+/// Does the task. An InputError goes into the reply.
+Reply reply_to(const Task& task, const Worker& worker);
 
 /// In hexadecimal, which passes through any launcher's quoting.
-std::string encode_job(const Json& job);
-Json decode_job(std::string_view word);
+std::string encode_job(const Job& job);
+Job decode_job(std::string_view word);
 
-inline constexpr std::string_view kProgressMark = "bqbench-progress:";
-inline constexpr std::string_view kReplyMark = "bqbench-reply:";
+/// On rank 0, these write to standard output.
+void send_progress(const Communicator& comm, std::string_view line);
+void send_reply(const Communicator& comm, const Reply& reply);
 
-/// On rank 0, writes the mark and the text as one line of standard output.
-void send_line(const Communicator& comm, std::string_view mark, std::string_view text);
+/// Makes sense of a worker's output.
+class Listener {
+ public:
+  /// Returns the line of progress that this line holds, if any.
+  std::string_view hear(std::string_view line);
+  /// Empty unless a whole one came.
+  [[nodiscard]] const std::optional<Reply>& reply() const { return reply_; }
+
+ private:
+  std::optional<Reply> reply_;
+};
 
 }  // namespace bqbench

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <span>
+#include <vector>
 
 #include "generators/instance.hpp"
 
@@ -9,6 +10,9 @@
 // Everything here throws InputError.
 
 namespace bqbench {
+
+/// The files that `read_instance` reads.
+std::vector<std::filesystem::path> instance_files(const std::filesystem::path& folder);
 
 /// Reads tree.json alone.
 TreeShape read_instance_shape(const std::filesystem::path& folder);

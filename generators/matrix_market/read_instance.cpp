@@ -199,6 +199,11 @@ Instance read_folder(const std::filesystem::path& folder, const Communicator& co
 
 }  // namespace
 
+std::vector<std::filesystem::path> instance_files(const std::filesystem::path& folder) {
+  return {find_member(folder, "tree.json"), find_member(folder, "d.mtx"),
+          find_member(folder, "b.mtx"), find_member(folder, "A.mtx")};
+}
+
 TreeShape read_instance_shape(const std::filesystem::path& folder) {
   return read_tree_file(find_member(folder, "tree.json"));
 }

@@ -21,12 +21,14 @@ namespace {
 /// equal keys.
 class JsonChecker final : public nlohmann::json::json_sax_t {
  public:
-  JsonChecker(const std::filesystem::path& file, const std::string& text)
-      : file_(file), text_(text), stream_(text) {}
+  JsonChecker(const std::filesystem::path& file, const std::string& text, std::string_view lenient)
+      : file_(file), text_(text), stream_(text), lenient_(lenient) {}
 
-  void run() {
+  /// Returns the places of the closing quotes of the keys that repeat, and may.
+  std::vector<std::size_t> run() {
     nlohmann::json::sax_parse(stream_, this, nlohmann::json::input_format_t::json, /*strict=*/true,
                               /*ignore_comments=*/true);
+    return repeats_;
   }
 
   bool null() override { return true; }
@@ -42,16 +44,20 @@ class JsonChecker final : public nlohmann::json::json_sax_t {
   bool end_array() override { return close(); }
 
   bool key(string_t& name) override {
-    if (!keys_.back().insert(name).second) {
+    if (keys_.size() == 1) in_lenient_ = !lenient_.empty() && name == lenient_;
+    if (keys_.back().insert(name).second) return true;
+    if (keys_.size() == 1 || !in_lenient_) {
       fail(position(), fmt::format("the key {} appears twice", quote(name)));
     }
+    repeats_.push_back(position() - 1);
     return true;
   }
 
   bool parse_error(std::size_t at, const std::string&,
                    const nlohmann::json::exception& error) override {
     if (at > text_.size() && !keys_.empty()) fail(at, "the JSON is cut short");
-    if (const char* cause = common_mistake(at)) fail(at, fmt::format("invalid JSON: {}", cause));
+    if (const char* cause = common_mistake(at, error.what()))
+      fail(at, fmt::format("invalid JSON: {}", cause));
     // The library's message starts with its own error number and position.
     const std::string_view message = error.what();
     const std::size_t dash = message.find(" - ");
@@ -61,7 +67,7 @@ class JsonChecker final : public nlohmann::json::json_sax_t {
 
  private:
   /// Null unless the parser stopped at something that other languages allow.
-  [[nodiscard]] const char* common_mistake(std::size_t bytes_read) const {
+  [[nodiscard]] const char* common_mistake(std::size_t bytes_read, const char* message) const {
     const std::size_t last = std::clamp<std::size_t>(bytes_read, 1, text_.size()) - 1;
     const std::string_view rest = std::string_view(text_).substr(last);
     const std::size_t before = std::string_view(text_).substr(0, last).find_last_not_of(" \t\n");
@@ -70,6 +76,9 @@ class JsonChecker final : public nlohmann::json::json_sax_t {
     }
     if (rest.starts_with("NaN") || rest.starts_with("Infinity"))
       return "NaN and Infinity are not numbers in JSON";
+    if (std::string_view(message).find("ill-formed UTF-8") != std::string_view::npos) {
+      return "this is not Unicode; save it as UTF-8";
+    }
     return rest[0] == '\'' ? "text needs double quotes" : nullptr;
   }
 
@@ -98,6 +107,9 @@ class JsonChecker final : public nlohmann::json::json_sax_t {
   const std::string& text_;
   std::istringstream stream_;
   std::vector<std::set<std::string>> keys_;  // of each open object or array
+  std::string_view lenient_;
+  bool in_lenient_ = false;
+  std::vector<std::size_t> repeats_;
 };
 
 /// Small values take many times the bytes of their text, and the library needs memory even to give
@@ -128,13 +140,21 @@ nlohmann::json read_json(const std::filesystem::path& file) {
   return parse_json(read_text(file, kMaxJsonBytes), file);
 }
 
-nlohmann::json parse_json(const std::string& text, const std::filesystem::path& file) {
+nlohmann::json parse_json(std::string text, const std::filesystem::path& file,
+                          std::string_view lenient) {
   if (text.find_first_not_of(" \t\n") == std::string::npos) {
     throw InputError(fmt::format("{}: is empty, and should hold JSON", file.string()));
   }
   refuse_if_beyond_memory(text, file);
   return within_memory(file, [&] {
-    JsonChecker(file, text).run();
+    // A repeated key gets another name, by a space at its end.
+    std::string renamed;
+    std::size_t done = 0;
+    for (const std::size_t end : JsonChecker(file, text, lenient).run()) {
+      renamed.append(text, done, end - done).push_back(' ');
+      done = end;
+    }
+    text.replace(0, done, renamed);
     auto value =
         nlohmann::json::parse(text, nullptr, /*allow_exceptions=*/true, /*ignore_comments=*/true);
     spell_whole_numbers_alike(value);

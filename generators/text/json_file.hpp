@@ -15,7 +15,9 @@ inline constexpr std::size_t kMaxJsonDepth = 64;
 /// one object. A whole number is an integer, even if it is written 16.0.
 nlohmann::json read_json(const std::filesystem::path& file);
 
-/// The same for text that was read from `file` already.
-nlohmann::json parse_json(const std::string& text, const std::filesystem::path& file);
+/// The same for text that was read from `file` already. Within the top-level member `lenient`, a
+/// key may repeat, and its first value holds.
+nlohmann::json parse_json(std::string text, const std::filesystem::path& file,
+                          std::string_view lenient = {});
 
 }  // namespace bqbench

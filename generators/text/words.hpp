@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bqbench {
 
@@ -16,8 +17,18 @@ std::optional<double> parse_real(std::string_view word);
 /// The whole word as an integer, also when written as a real: 3.0, 1e3.
 std::optional<std::int64_t> parse_integer(std::string_view word);
 
-/// ASCII letters in upper case.
+/// These change ASCII letters alone.
 std::string upper_case(std::string_view text);
+std::string lower_case(std::string_view text);
+
+/// Without the spaces and tabs at its ends.
+std::string_view trimmed(std::string_view text);
+
+/// The parts between separators, trimmed. Empty ones count.
+std::vector<std::string> split_at(std::string_view text, char separator);
+
+/// With every `old` replaced.
+std::string replaced(std::string text, std::string_view old, std::string_view fresh);
 
 /// Valid UTF-8 without control characters: any other byte becomes \xNN.
 std::string printable(std::string_view text);

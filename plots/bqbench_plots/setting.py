@@ -2,7 +2,7 @@
 
 from typing import Callable, Sequence
 
-from .data.model import Context, Parameter, joined
+from .data.model import Context, Parameter
 from .data.study import Study, grouped
 from .render import units
 from .render.page import Block, Callout, Section, missing
@@ -52,10 +52,9 @@ def machine_section(study: Study) -> Section:
 def _value(readings: Sequence[Parameter]) -> str:
     """A range where the records differ, as they do in what was probed on the host."""
     unit = readings[0].unit
-    numbers = sorted(p.value for p in readings if isinstance(p.value, float))
+    numbers = sorted(p.value for p in readings)
     ends = dict.fromkeys(units.quantity(value, unit) for value in numbers[:1] + numbers[-1:])
-    texts = dict.fromkeys(f"{p.value} {unit}".strip() for p in readings if isinstance(p.value, str))
-    return joined(" to ".join(ends), *texts)
+    return " to ".join(ends)
 
 
 def platform_section(study: Study) -> Section:

@@ -12,8 +12,22 @@ ALLOWED = {
     "solvers/backends": ["solvers/parallel", "solvers/model", "solvers/linalg"],
     "solvers/ipm": ["solvers/parallel", "solvers/model", "solvers/linalg", "solvers/backends"],
     "generators": ["solvers/parallel", "solvers/model"],
-    "experiments": ["solvers", "generators", "bqbench_build.hpp"],
 }
+# A folder of experiments/ may include those on later lines, as docs/architecture.md shows.
+LAYERS = [
+    ["cli", "micro"],
+    ["regression"],
+    ["runner"],
+    ["plan"],
+    ["launch", "simulator"],
+    ["worker"],
+    ["records", "conformance"],
+    ["system", "hardware"],
+]
+for depth, layer in enumerate(LAYERS, 1):
+    below = [f"experiments/{name}/" for lower in LAYERS[depth:] for name in lower]
+    for name in layer:
+        ALLOWED[f"experiments/{name}"] = [*below, "solvers", "generators", "bqbench_build.hpp"]
 
 
 def code_under(source, folder):
@@ -37,8 +51,25 @@ def test_includes_point_one_way(source, folder):
     ] == []
 
 
-def test_every_folder_of_the_solvers_has_a_rule(source):
-    assert all(name.startswith(tuple(ALLOWED)) for name in code_under(source, "solvers"))
+@pytest.mark.parametrize("top", ["solvers", "experiments"])
+def test_every_folder_has_a_rule(source, top):
+    ruled = (*ALLOWED, "experiments/studies")
+    assert all(name.startswith(ruled) for name in code_under(source, top))
+
+
+def test_the_manual_shows_the_layers_in_their_order(source):
+    page = (source / "docs/architecture.md").read_text()
+    lines = re.findall(r"^(?:(\d)| ) +(\w+)/ ", page, re.MULTILINE)
+    assert lines == [(str(depth) if name == layer[0] else "", name)
+                     for depth, layer in enumerate(LAYERS, 1) for name in layer]
+
+
+def test_json_stays_where_files_and_the_wire_are_read_and_written(source):
+    assert {
+        name for name, text in code_under(source, "experiments").items()
+        if re.search(r"\bJson\b|nlohmann", text) and not name.startswith("experiments/records/")
+    } == {f"experiments/{name}.cpp"
+          for name in ("plan/spec", "worker/protocol", "regression/report")}
 
 
 def test_the_method_knows_backends_only_by_their_interface(source):

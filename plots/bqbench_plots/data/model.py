@@ -92,7 +92,7 @@ class Instance:
 @dataclass(frozen=True)
 class Parameter:
     name: str
-    value: float | str
+    value: float
     unit: str
     source: str
 

@@ -1,10 +1,10 @@
 """The paper's figures and claims, from results/paper.json."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
-from .json_file import Field, read_json
 from .model import Instance
 
 
@@ -23,10 +23,10 @@ class Paper:
     table1_block: tuple[int, ...]
     table1_kk: int
     table1: dict[int, dict[int, float]]  # seconds by k, then by NP
-    claims: Field
+    claims: dict[str, Claim]
 
     def claim(self, key: str) -> Claim:
-        return Claim(self.claims[key]["text"].text(), self.claims[key]["source"].text())
+        return self.claims[key]
 
     def experiment_on(self, instance: Instance) -> str:
         """"fig1" or "table1" if the instance is one of theirs, and otherwise empty."""
@@ -46,13 +46,10 @@ def read_paper() -> Paper:
     path = next((place for place in places if place.is_file()), None)
     if path is None:
         raise InputError(f"{places[0]}: missing; the installation is incomplete")
-    root = read_json(path)
+    root = json.loads(path.read_text(encoding="utf-8"))
     figure, table = root["fig1"], root["table1"]
-    ranks = [count.count() for count in table["ranks"].items()]
     return Paper(
-        root["citation"].text(), root["machine"].text(),
-        tuple(size.count() for size in figure["block"].items()), figure["k"].count(),
-        tuple(size.count() for size in table["block"].items()), table["kk"].count(),
-        {row["k"].count(): dict(zip(ranks, row["seconds"].amounts()))
-         for row in table["rows"].items()},
-        root["claims"])
+        root["citation"], root["machine"], tuple(figure["block"]), figure["k"],
+        tuple(table["block"]), table["kk"],
+        {row["k"]: dict(zip(table["ranks"], row["seconds"])) for row in table["rows"]},
+        {key: Claim(claim["text"], claim["source"]) for key, claim in root["claims"].items()})

@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include "experiments/records/json.hpp"
+
 namespace bqbench {
 namespace {
 

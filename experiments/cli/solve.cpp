@@ -1,0 +1,142 @@
+#include <fmt/format.h>
+
+#include <map>
+
+#include "experiments/cli/command.hpp"
+#include "experiments/cli/summary.hpp"
+#include "experiments/launch/context.hpp"
+#include "experiments/launch/plugins.hpp"
+#include "experiments/plan/budget.hpp"
+#include "experiments/plan/instance_options.hpp"
+#include "experiments/runner/whole_solve.hpp"
+#include "experiments/system/output_file.hpp"
+#include "experiments/worker/lp_source.hpp"
+#include "generators/lp/mps_writer.hpp"
+#include "generators/lp/solution_csv.hpp"
+
+namespace bqbench {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kMostSolveRanks = 100000;
+
+InstanceSpec only_instance(const Settings& flags) {
+  const std::vector<InstanceSpec> instances = instances_of(flags);
+  if (instances.size() == 1) return instances.front();
+  throw InputError(
+      fmt::format("solve takes one problem, and these options list {}", instances.size()));
+}
+
+InstanceSpec chosen_instance(const Invocation& invocation) {
+  Settings flags = invocation.settings;
+  if (invocation.operands.empty()) return only_instance(flags);
+  for (const char* name : {"block", "k", "kk", "fanout", "instance", "smps"}) {
+    if (flags.has(name)) throw flags.error(name, "cannot be combined with SMPS files");
+  }
+  const SmpsFiles files = find_smps_files(
+      std::vector<fs::path>(invocation.operands.begin(), invocation.operands.end()));
+  flags.erase("sample");
+  InstanceSpec instance = smps_instance(files);
+  instance.seed = only_instance(flags).seed;
+  instance.sample = invocation.settings.integer("sample", 0, 1);
+  return instance;
+}
+
+SolveJob job_of(const Invocation& invocation) {
+  const Settings& flags = invocation.settings;
+  SolveJob job{chosen_instance(invocation)};
+  if (flags.has("lp") && !job.instance.smps.empty()) {
+    throw flags.error("lp", "applies to generated problems only");
+  }
+  job.lp = flags.text("lp", job.lp);
+  flags.blame("lp", [&] { parse_lp_kind(job.lp); });
+  if (flags.list("backend").size() > 1) throw flags.error("backend", "solve takes one");
+  job.backend = flags.text("backend", job.backend);
+  if (job.backend != kAutomaticBackend) {
+    job.backend = flags.blame("backend", [&] { return program_backends().find(job.backend).name; });
+  }
+  job.max_iterations = static_cast<int>(flags.integer("max-iterations", job.max_iterations, 0));
+  job.presolve = !flags.flag("no-presolve");
+  job.show_log = !flags.flag("quiet");
+  if (flags.has("solution")) job.solution_file = fs::absolute(flags.text("solution")).string();
+  return job;
+}
+
+void check_solve_outputs(const Settings& flags) {
+  std::map<fs::path, std::string> taken;
+  const auto check = [&](const std::string& option, const auto& check_file) {
+    if (!flags.has(option)) return;
+    const fs::path file = flags.text(option);
+    flags.blame(option, [&] { check_file(file); });
+    const auto entry = taken.emplace(fs::weakly_canonical(fs::absolute(file)), option);
+    if (!entry.second) throw flags.error(option, "is the file of --" + entry.first->second);
+  };
+  check("out", [](const fs::path& file) { check_result_output(file, Results::Kind::solve); });
+  check("solution",
+        [](const fs::path& file) { check_output(file, "a solution", kSolutionHeader); });
+  check("write-mps", [](const fs::path& file) {
+    check_output(file, "an MPS file that bqbench wrote", kMpsSignature);
+  });
+}
+
+void export_mps(const SolveJob& job, const fs::path& file) {
+  check_memory(job);
+  const LinearProgram lp = load_lp(job.instance, parse_lp_kind(job.lp), {}).lp;
+  write_atomically(file, [&](std::ostream& out) { write_mps(lp, out); });
+  fmt::print(stderr, "Wrote {}{}\n", file.string(),
+             lp.maximize ? ", with the objective negated so that it is minimized" : "");
+}
+
+int solve_one(const Invocation& invocation) {
+  const Settings& flags = invocation.settings;
+  const SolveJob job = job_of(invocation);
+  const int given = invocation.launcher.given_ranks();
+  const auto ranks =
+      static_cast<int>(flags.integer("ranks", std::max(given, 1), 1, kMostSolveRanks));
+  if (given > 0 && ranks != given) {
+    throw flags.error("ranks", fmt::format("the launcher started {} ranks", given));
+  }
+  if (flags.flag("no-solve") &&
+      (!flags.has("write-mps") || flags.has("out") || flags.has("solution"))) {
+    throw flags.error("no-solve", "needs --write-mps, and goes with no other output");
+  }
+  check_solve_outputs(flags);
+  if (flags.has("write-mps")) export_mps(job, flags.text("write-mps"));
+  if (flags.flag("no-solve")) return kSuccess;
+
+  Solve result = run_solve(invocation.launcher, job, ranks);
+  result.context = current_context(invocation.command_line);
+  fmt::print("{}", format_solve(result));
+  if (flags.has("out")) write_solve(flags.text("out"), result);
+  if (result.ok()) return kSuccess;
+  if (flags.has("solution")) fmt::print(stderr, "No optimum, so no solution was written\n");
+  return kBadAnswer;
+}
+
+}  // namespace
+
+Command solve_command() {
+  return {
+      "solve",
+      "Solve a stochastic LP, from SMPS files or generated, by the interior-point method",
+      "bqbench solve generators/smps/example/grain --solution grain.csv\n"
+      "  bqbench solve --block 20x40 --kk 16 --k 40 --ranks 2 --out solve.json",
+      "[CORE TIME STOCH]: SMPS files; one of them, or their stem, finds the others",
+      concatenated(
+          {{{"out", "FILE", "Write the result as JSON"},
+            {"solution", "FILE", "Write every node's optimal decision as CSV"},
+            {"write-mps", "FILE", "Write the deterministic equivalent in MPS format"},
+            {"no-solve", "", "Stop after --write-mps"},
+            {"backend", "NAME", "Default auto: bq-sparse, or on dense blocks bq-simd then bq-qr"},
+            {"ranks", "N", "MPI ranks (default 1)"}},
+           instance_options(),
+           {{"lp", "KIND", fmt::format("What to generate: {}", fmt::join(lp_kind_names(), ", "))},
+            {"max-iterations", "N", fmt::format("Default {}", LpOptions().max_iterations)},
+            {"no-presolve", "", "Keep the rows that bounds could replace"},
+            {"quiet", "", "Show no iteration log"}},
+           launcher_options()}),
+      solve_one};
+}
+
+}  // namespace bqbench

@@ -1,0 +1,117 @@
+#include "experiments/cli/summary.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "experiments/system/host.hpp"
+#include "experiments/system/table.hpp"
+#include "generators/text/words.hpp"
+
+namespace bqbench {
+namespace {
+
+using TextRows = std::vector<std::vector<std::string>>;
+
+/// An interior point only nears a bound: below this share of the largest value, show a 0.
+constexpr double kShownAsZero = 1e-9;
+
+std::string format_decision(const std::vector<Solve::Decision>& decision) {
+  double largest = 0;
+  for (const Solve::Decision& column : decision)
+    largest = std::max(largest, std::abs(column.value));
+  TextRows rows;
+  for (const auto& [name, value] : decision) {
+    rows.push_back({"  " + printable(name),
+                    fmt::format("{:.7g}", std::abs(value) > kShownAsZero * largest ? value : 0)});
+  }
+  return "First-stage decision\n" + format_table(rows) + "\n";
+}
+
+/// "21: 17 with bq-simd, 4 with bq-qr"
+std::string format_iterations(const Solve& solve) {
+  std::vector<std::string> names;
+  for (const Solve::Step& step : solve.log) {
+    const std::string& name = step.iteration.backend;
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  for (std::string& name : names) {
+    name = fmt::format("{} with {}", solve.backend_iterations.at(name), name);
+  }
+  return fmt::format("{}{}{}", solve.iterations, names.empty() ? "" : ": ", fmt::join(names, ", "));
+}
+
+std::vector<std::string> unfinished_row(const CaseId& id, const std::string& status,
+                                        const std::string& reason) {
+  return {case_label(id),
+          fmt::format("{}: {}", status, reason.empty() ? "no reason given" : reason)};
+}
+
+std::vector<std::string> row_of(const Record& record) {
+  if (!record.ok()) return unfinished_row(record.id, name_of(record.status), record.reason);
+  const double factorize = median(record.seconds.factorize);
+  return {case_label(record.id),
+          name_of(record.id.mode),
+          format_seconds(factorize),
+          record.seconds.solve.empty() ? "-" : format_seconds(median(record.seconds.solve)),
+          record.flops ? fmt::format("{:.3g}", *record.flops / factorize / 1e9) : "-",
+          record.backward_error ? fmt::format("{:.1e}", *record.backward_error) : "-",
+          record.peak_rss_bytes ? format_bytes(*record.peak_rss_bytes) : "-"};
+}
+
+std::vector<std::string> row_of(const Solve& solve) {
+  if (!solve.ok()) return unfinished_row(solve.id, solve.status, solve.reason);
+  return {case_label(solve.id), solve.status, std::to_string(solve.iterations),
+          solve.seconds ? format_seconds(solve.seconds->solve) : "-",
+          solve.objective ? fmt::format("{}", *solve.objective) : "-"};
+}
+
+template <class Entry>
+std::string format_entries(const std::vector<std::string>& heading, const CaseList<Entry>& list) {
+  TextRows rows{heading};
+  for (const Entry& entry : list.all()) rows.push_back(row_of(entry));
+  return list.all().empty() ? "" : format_table(rows);
+}
+
+}  // namespace
+
+std::string format_results(const ResultFile& results) {
+  return format_entries({"case", "mode", "factorize", "solve", "Gflop/s", "error", "memory"},
+                        results.records) +
+         format_entries({"case", "status", "iterations", "time", "objective"}, results.solves);
+}
+
+std::string format_solve(const Solve& solve) {
+  const InstanceInfo& instance = solve.id.instance;
+  TextRows rows{{"problem", fmt::format("{}: {} stages, {} scenarios, {} rows, {} columns",
+                                        printable(instance_label(instance)), instance.stages,
+                                        instance.scenarios, instance.rows, instance.columns)},
+                {"status", solve.status}};
+  if (!solve.reason.empty()) rows.push_back({"reason", printable(solve.reason)});
+  const auto add_number = [&](const char* label, std::optional<double> value, int digits) {
+    if (value) rows.push_back({label, fmt::format("{:.{}g}", *value, digits)});
+  };
+  add_number(solve.ok() ? "objective" : "objective reached", solve.objective, 10);
+  add_number("planted optimum", solve.planted_objective, 10);
+  add_number("primal residual", solve.primal_residual, 2);
+  add_number("dual residual", solve.dual_residual, 2);
+  add_number("gap", solve.gap, 2);
+  rows.push_back({"iterations", format_iterations(solve)});
+
+  const Solve::Seconds seconds = solve.seconds.value();
+  const int ranks = solve.id.ranks;
+  rows.push_back(
+      {"time", fmt::format("{} to read, {} to solve on {} {}rank{}", format_seconds(seconds.read),
+                           format_seconds(seconds.solve), ranks,
+                           solve.id.mode == Mode::oversubscribed ? "oversubscribed " : "",
+                           ranks == 1 ? "" : "s")});
+  rows.push_back({"normal equations", fmt::format("{:.0f}% of the solve",
+                                                  100 * seconds.linear_algebra / seconds.solve)});
+  rows.push_back({"peak memory",
+                  format_bytes(solve.peak_rss_bytes) + (ranks == 1 ? "" : " on the largest rank")});
+  return (solve.first_stage ? format_decision(*solve.first_stage) : "") + format_table(rows);
+}
+
+}  // namespace bqbench

@@ -1,0 +1,127 @@
+#include "experiments/plan/budget.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "experiments/hardware/probes.hpp"
+#include "experiments/launch/plugins.hpp"
+#include "experiments/plan/backends.hpp"
+#include "experiments/system/host.hpp"
+#include "experiments/system/installation.hpp"
+
+namespace bqbench {
+namespace {
+
+constexpr double kGemmShareOfPeak = 0.8;
+constexpr double kSecondsPerNode = 2e-6;
+constexpr double kSecondsPerEntry = 5e-9;  // to generate, pack and verify
+constexpr double kBytesPerNode = 300;
+constexpr double kVectorsHeld = 4;
+constexpr double kSecondsToStartMpi = 0.25;
+constexpr double kSecondsPerSimulatedRank = 2e-3;
+constexpr double kPassesPerSolve = 20;
+constexpr double kLeastSilence = 30;
+constexpr double kSilenceMargin = 30;
+constexpr double kUsableShareOfMemory = 0.8;
+/// The model, its standard form and the method hold about so many vectors between them.
+constexpr double kSolveVectors = 30;
+
+}  // namespace
+
+Forecaster::Forecaster(const Launcher& launcher)
+    : launcher_(launcher), peak_flops_(measure_peak_flops()), cores_(core_count()) {}
+
+std::string Forecaster::unfit_reason(const Case& one, int stages) const {
+  const BackendInfo& info = backend_of(one);
+  const int ranks = one.placement.ranks;
+  if (std::string refusal = info.refusal(stages, ranks); !refusal.empty()) return refusal;
+  if (!one.placement.simulated()) {
+    if (!launcher_.local() || ranks <= cores_ || one.oversubscribe) return {};
+    return fmt::format(
+        "{} ranks need more than the {} cores here; see --simulate or --oversubscribe", ranks,
+        cores_);
+  }
+  if (!std::filesystem::exists(installation::simulator())) {
+    return "this build has no SimGrid (Debian package: libsimgrid-dev)";
+  }
+  if (!can_simulate(info.name)) {
+    return fmt::format("{} is not linked into the simulator, which runs the BQ back-ends",
+                       info.name);
+  }
+  return {};
+}
+
+Forecast Forecaster::operator()(const Case& one) {
+  const auto [entry, is_new] = sizes_.try_emplace(instance_key(describe(one.job.instance)));
+  if (is_new) entry->second = stage_sizes(one.job.instance);
+  const std::vector<StageSize>& stages = entry->second;
+  const Cost cost = backend_of(one).cost(stages);
+
+  double nodes = 0;
+  double entries = 0;
+  for (const StageSize& stage : stages) {
+    nodes += stage.nodes;
+    entries += stage.nodes * (stage.nonzeros + kVectorsHeld * (stage.rows + stage.columns));
+  }
+  const int ranks = one.placement.ranks;
+  const bool simulated = one.placement.simulated();
+  const bool here = simulated || launcher_.local();
+  const int busy_cores = simulated ? 1 : std::min(ranks, here ? cores_ : ranks);
+  Forecast forecast;
+  forecast.bytes = cost.bytes + sizeof(double) * entries + kBytesPerNode * nodes;
+  forecast.pass_seconds = (cost.flops / (cost.share_of_gemm * kGemmShareOfPeak * peak_flops_) +
+                           kSecondsPerNode * nodes) /
+                              busy_cores +
+                          (simulated ? kSecondsPerSimulatedRank * ranks : 0);
+  const double start =
+      kSecondsPerEntry * entries / busy_cores * (one.job.instance.mu > 0 ? kPassesPerSolve : 1) +
+      (ranks > 1 && !simulated ? kSecondsToStartMpi : 0);
+  const double passes = one.whole_solve
+                            ? kPassesPerSolve
+                            : one.job.warmup + static_cast<double>(one.job.samples) / one.rounds;
+  const double round = start + passes * forecast.pass_seconds;
+  forecast.seconds = one.rounds * round;
+  // A worker reports by its own clock, and a simulated one says nothing of the wall's.
+  forecast.silence_limit =
+      one.timeout > 0
+          ? one.timeout
+          : kLeastSilence + kSilenceMargin * (simulated ? round : start + forecast.pass_seconds);
+
+  forecast.refusal = unfit_reason(one, static_cast<int>(stages.size()));
+  if (!forecast.refusal.empty()) return forecast;
+  // On other hosts, a rank may have as much memory as this host.
+  const double memory_budget = one.memory_budget > 0
+                                   ? one.memory_budget
+                                   : kUsableShareOfMemory * memory_bytes() * (here ? 1 : ranks);
+  if (forecast.bytes > memory_budget) {
+    forecast.refusal = fmt::format("estimated memory {} exceeds the budget of {} (--memory-budget)",
+                                   format_bytes(forecast.bytes), format_bytes(memory_budget));
+  } else if (forecast.seconds > one.time_budget) {
+    forecast.refusal =
+        fmt::format("estimated time {} exceeds the budget of {} (--time-budget)",
+                    format_seconds(forecast.seconds), format_seconds(one.time_budget));
+  }
+  forecast.over_budget = !forecast.refusal.empty();
+  return forecast;
+}
+
+// The SMPS reader has its own check, which covers the default back-end.
+void check_memory(const SolveJob& job) {
+  const InstanceSpec& spec = job.instance;
+  const bool automatic = job.backend == kAutomaticBackend;
+  if (automatic && !spec.smps.empty()) return;
+  const std::vector<StageSize> stages = stage_sizes(spec);
+  const char* fallback = spec.random() ? "bq-qr" : "bq-sparse";
+  double bytes = program_backends().find(automatic ? fallback : job.backend).cost(stages).bytes;
+  for (const StageSize& stage : stages) {
+    bytes += sizeof(double) * stage.nodes *
+             (stage.nonzeros + kSolveVectors * (stage.rows + stage.columns) / 2);
+  }
+  if (bytes > memory_bytes()) {
+    throw InputError(fmt::format("this solve would need about {}, and the machine has {}",
+                                 format_bytes(bytes), format_bytes(memory_bytes())));
+  }
+}
+
+}  // namespace bqbench

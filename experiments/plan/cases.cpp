@@ -1,0 +1,192 @@
+#include "experiments/plan/cases.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "experiments/launch/plugins.hpp"
+#include "experiments/plan/backends.hpp"
+#include "experiments/plan/instance_options.hpp"
+#include "experiments/system/installation.hpp"
+
+namespace bqbench {
+namespace {
+
+constexpr std::size_t kMostCases = 100000;
+constexpr int kMostRanks = 1 << 20;
+constexpr int kMostSamples = 1000000;
+
+/// All that the cases of one sweep have in common.
+Case common_case(const Settings& sweep) {
+  Case common;
+  common.job.samples = static_cast<int>(sweep.integer("repetitions", 9, 1, kMostSamples));
+  common.job.warmup = static_cast<int>(sweep.integer("warmup", 1, 0, kMostSamples));
+  common.job.refine = static_cast<int>(sweep.integer("refine", 2, 0, 100));
+  for (const std::string& probe : sweep.list("probe")) {
+    const std::vector<std::string> known{"peak", "bandwidth"};
+    if (std::ranges::count(known, probe) == 0) {
+      throw sweep.error("probe", unknown_name("probe", probe, known).what());
+    }
+    (probe == "peak" ? common.job.probe_peak : common.job.probe_bandwidth) = true;
+  }
+  common.rounds = std::min(common.job.samples, static_cast<int>(sweep.integer("rounds", 3, 1)));
+  common.whole_solve = sweep.flag("solve");
+  for (const std::string other : {"simulate", "mu", "split", "blas-kernel"}) {
+    if (common.whole_solve && sweep.has(other) &&
+        sweep.list(other) != std::vector<std::string>{"none"}) {
+      throw sweep.error("solve", fmt::format("cannot be combined with {}", other));
+    }
+  }
+  common.oversubscribe = sweep.flag("oversubscribe");
+  common.time_budget = sweep.number("time-budget", 300);
+  common.memory_budget = sweep.bytes("memory-budget", 0);
+  common.timeout = sweep.number("timeout", 0);
+  return common;
+}
+
+std::vector<Placement> placements_of(const Settings& sweep, const Launcher& launcher) {
+  std::vector<std::string> platforms;
+  for (const std::vector<std::string>& names : sweep.path_lists("simulate")) {
+    for (const std::string& name : names) {
+      platforms.push_back(name == "none" ? "" : sweep.blame("simulate", [&] {
+        return installation::find_shipped("platform", name, ".xml").string();
+      }));
+    }
+  }
+  if (platforms.empty()) platforms.emplace_back();
+
+  std::vector<Placement> placements;
+  for (const std::string& platform : platforms) {
+    for (const std::int64_t ranks : sweep.integers("ranks", {1}, 1, kMostRanks)) {
+      if (launcher.given_ranks() == 0) {
+        placements.push_back({static_cast<int>(ranks), platform});
+      } else if (platform.empty()) {
+        placements.push_back({launcher.given_ranks(), platform});
+      }
+    }
+  }
+  return placements;
+}
+
+void refuse_namesakes(const std::vector<Case>& cases) {
+  std::map<std::string, std::string> file_named;
+  for (const Case& one : cases) {
+    if (!one.placement.simulated()) continue;
+    const std::filesystem::path file = one.placement.platform;
+    const std::string& first = file_named.try_emplace(file.stem(), file).first->second;
+    if (first != file && !equivalent(file, first)) {
+      throw InputError(fmt::format("results name a platform by its file, so rename {} or {}", first,
+                                   file.string()));
+    }
+  }
+}
+
+void append_cases(const Settings& sweep, const Launcher& launcher, std::vector<Case>& cases) {
+  const std::vector<InstanceSpec> instances = instances_of(sweep);
+  const std::vector<std::string> backends =
+      backends_of(sweep, sweep.flag("solve") ? kAutomaticBackend : "bq-mpi");
+  const std::vector<Placement> placements = placements_of(sweep, launcher);
+  const std::vector<std::string> splits = sweep.list("split", {"balanced"});
+  for (const std::string& split : splits) sweep.blame("split", [&] { return parse_split(split); });
+  if (instances.size() * backends.size() * placements.size() * splits.size() > kMostCases) {
+    throw InputError(fmt::format("the sweep has more than {} cases", kMostCases));
+  }
+
+  Case one = common_case(sweep);
+  for (const InstanceSpec& instance : instances) {
+    one.base_instance = instance_key(describe(instance));
+    one.group = sweep.flag("interleave") ? "" : one.base_instance;
+    for (const std::string& backend : backends) {
+      one.job.backend = backend;
+      for (const Placement& placement : placements) {
+        one.placement = placement;
+        one.placement.blas_kernel = sweep.text("blas-kernel");
+        one.job.instance = instance;
+        one.placement.calls_mpi = backend_of(one).calls_mpi;
+        if (sweep.flag("weak")) {
+          one.job.instance.weak = true;
+          int& subtrees = one.job.instance.fanout.front();
+          subtrees = static_cast<int>(
+              std::min(Settings::kMaxInt, std::int64_t{subtrees} * placement.ranks));
+          check_tree_size(sweep, one.job.instance.fanout);
+        }
+        for (const std::string& split : splits) {
+          one.job.split = split;
+          cases.push_back(one);
+        }
+      }
+    }
+  }
+}
+
+}  // namespace
+
+const std::vector<Option>& sweep_options() {
+  static const std::vector<Option> options = [] {
+    std::vector<Option> all = instance_options();
+    all.insert(all.begin(), {"backend", "NAME", "Back-ends, or all (default bq-mpi)"});
+    all.insert(
+        all.end(),
+        {{"mu", "X", "Take D and b from the interior-point iterate at this mu"},
+         {"solve", "", "Time whole interior-point solves; the back-end may then be auto"},
+         {"weak", "", "Weak scaling: multiply the first fan-out by the number of ranks"},
+         {"ranks", "N", "Rank counts (default 1); under mpirun or srun, the ranks given"},
+         {"split", "HOW",
+          "Ranks over the two levels: balanced (default), outer, inner, or N groups"},
+         {"simulate", "PLATFORM",
+          "Simulate on gescher, gescher-myrinet, modern, host or a SimGrid XML file; none "
+          "measures"},
+         {"oversubscribe", "", "Run rank counts above the cores too, and mark them"},
+         {"repetitions", "N", "Timed samples of each case (default 9)"},
+         {"rounds", "N", "Fresh processes that share the samples; cases take turns (default 3)"},
+         {"interleave", "", "Let cases on different instances take turns too"},
+         {"warmup", "N", "Untimed passes in each process (default 1)"},
+         {"refine", "N",
+          "Most steps of refinement, taken only above an error of 1e-14 (default 2)"},
+         {"blas-kernel", "NAME",
+          "OpenBLAS's kernel, such as Haswell; fastest tries the likely two"},
+         {"probe", "WHAT", "Measure the core's peak and bandwidth beside the samples"},
+         {"time-budget", "SECONDS", "Skip a case estimated to take longer (default 300)"},
+         {"memory-budget", "SIZE", "Skip a case estimated to need more (default 80% of memory)"},
+         {"timeout", "SECONDS",
+          "Fail a worker that is silent so long (default from the estimate)"}});
+    return all;
+  }();
+  return options;
+}
+
+std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher) {
+  std::vector<Case> cases;
+  for (const Settings& sweep : spec.sweeps) append_cases(sweep, launcher, cases);
+  if (cases.empty()) {
+    throw InputError(fmt::format("{} has no case to run{}", spec.name,
+                                 launcher.given_ranks() > 0
+                                     ? " under a launcher; try --simulate none"
+                                     : " with these options"));
+  }
+  refuse_namesakes(cases);
+  std::set<std::string> seen;
+  std::erase_if(cases, [&](const Case& one) {
+    return !seen.insert((one.whole_solve ? "solve" : "") + case_key(identify(one))).second;
+  });
+  return cases;
+}
+
+const BackendInfo& backend_of(const Case& one) {
+  if (one.job.backend != kAutomaticBackend) return program_backends().find(one.job.backend);
+  return program_backends().find(one.job.instance.smps.empty() ? "bq-simd" : "bq-sparse");
+}
+
+CaseId identify(const Case& one) {
+  CaseId id{one.job.backend, one.placement.ranks, one.job.split, describe(one.job.instance)};
+  if (one.whole_solve && !one.job.instance.folder.empty()) id.instance.seed = one.job.instance.seed;
+  if (one.placement.simulated()) {
+    id.mode = Mode::simulated;
+    id.platform = platform_named(one.placement.platform);
+  }
+  return id;
+}
+
+}  // namespace bqbench

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "experiments/launch/launcher.hpp"
+#include "experiments/plan/spec.hpp"
+#include "experiments/worker/measure.hpp"
+
+namespace bqbench {
+
+/// One configuration of a sweep, which yields one record.
+struct Case {
+  MeasureJob job;  ///< `samples` counts all rounds
+  Placement placement;
+  int rounds = 1;
+  bool whole_solve = false;  ///< it yields an entry of `solves` in place of a record
+  bool oversubscribe = false;
+  double time_budget = 0;
+  double memory_budget = 0;
+  double timeout = 0;         ///< 0 to derive it from the estimate
+  std::string base_instance;  ///< names the instance before any weak scaling
+  std::string group;          ///< cases of one group take turns, round by round
+};
+
+/// The options that describe a sweep.
+const std::vector<Option>& sweep_options();
+
+/// The product of each sweep's lists, without repeats. Under an outside launcher every case has
+/// its ranks, and simulated sweeps are left out.
+std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher);
+
+/// For "auto", the back-end that the solve starts with.
+const BackendInfo& backend_of(const Case& one);
+
+/// What is known of a case before it runs.
+CaseId identify(const Case& one);
+
+}  // namespace bqbench

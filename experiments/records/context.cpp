@@ -1,0 +1,24 @@
+#include "experiments/records/context.hpp"
+
+#include "experiments/records/fields.hpp"
+
+namespace bqbench {
+
+void Context::fields(Fields& io) {
+  io("commit", commit, Fields::kAlways);
+  io("cpu", cpu, Fields::kAlways);
+  io("cores", cores);
+  io("memory_bytes", memory_bytes);
+  io("compiler", compiler, Fields::kAlways);
+  io("flags", flags);
+  io("blas", blas, Fields::kAlways);
+  io("blas_kernel", blas_kernel);
+  io("blas_threads", blas_threads);
+  io("mpi", mpi, Fields::kAlways);
+  io("command", command, Fields::kAlways);
+  io("date", date);
+  io("host_name", host_name);
+  io("caches", caches);
+}
+
+}  // namespace bqbench

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "experiments/records/case_id.hpp"
+#include "experiments/records/context.hpp"
+
+namespace bqbench {
+
+/// A record whose backward error exceeds this has failed.
+inline constexpr double kFailingError = 1e-10;
+
+using Samples = std::vector<double>;
+
+double median(Samples samples);
+
+enum class Status { skipped, failed, ok };
+std::vector<std::string> names_of(Status);
+
+/// The times of one case, and the error of the answer behind them.
+struct Record {
+  struct Seconds {
+    Samples analyze, factorize, solve;
+    void fields(Fields& io);
+  };
+  struct Breakdown {
+    Samples compute, communication, coordination;
+    void fields(Fields& io);
+  };
+  struct Refinement {
+    int steps = 0;
+    double unrefined_error = 0;
+    void fields(Fields& io);
+  };
+  struct Machine {
+    Samples peak_flops, bandwidth_bytes;
+    void fields(Fields& io);
+  };
+  struct Estimate {
+    double seconds = 0;
+    double bytes = 0;
+    void fields(Fields& io);
+  };
+
+  CaseId id = {};
+  Status status = Status::skipped;
+  std::string reason = {};
+  Seconds seconds = {};
+  std::vector<int> rounds = {};
+  Breakdown breakdown = {};
+  std::optional<double> backward_error = {};
+  std::optional<Refinement> refinement = {};
+  std::optional<double> flops = {};
+  std::optional<double> block_bytes = {};
+  std::optional<double> peak_rss_bytes = {};
+  std::optional<double> received_bytes = {};
+  std::string settings = {};
+  std::string blas_kernel = {};
+  Machine machine = {};
+  std::optional<Estimate> estimate = {};
+  std::optional<Context> context = {};  ///< where it differs from the file's
+  std::string stored = {};              ///< as `Context::stored`
+
+  void fields(Fields& io);
+  [[nodiscard]] bool ok() const { return status == Status::ok; }
+  /// Sets the error, and the status that it earns.
+  void judge(double error);
+  /// Takes in a further round: samples are joined, errors and peaks keep their worst, and all else
+  /// is the later round's.
+  void add_round(Record later);
+};
+
+}  // namespace bqbench

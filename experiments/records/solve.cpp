@@ -1,0 +1,64 @@
+#include "experiments/records/solve.hpp"
+
+#include "experiments/records/fields.hpp"
+
+namespace bqbench {
+namespace {
+
+constexpr unsigned kAlwaysReal = Fields::kAlways | Fields::kAnyReal;
+
+}  // namespace
+
+void Solve::Seconds::fields(Fields& io) {
+  io("read", read, Fields::kAlways);
+  io("solve", solve, Fields::kAlways);
+  io("linear_algebra", linear_algebra, Fields::kAlways);
+  io("analyze", analyze, Fields::kAlways);
+  io("factorize", factorize, Fields::kAlways);
+  io("substitute", substitute, Fields::kAlways);
+}
+
+void Solve::Decision::fields(Fields& io) {
+  io("name", name);
+  io("value", value, kAlwaysReal);
+}
+
+void Solve::Step::fields(Fields& io) {
+  io("backend", iteration.backend, Fields::kAlways);
+  io("primal_objective", iteration.primal_objective, kAlwaysReal);
+  io("dual_objective", iteration.dual_objective, kAlwaysReal);
+  io("primal_residual", iteration.primal_residual, kAlwaysReal);
+  io("dual_residual", iteration.dual_residual, kAlwaysReal);
+  io("mu", iteration.mu, kAlwaysReal);
+  io("d_ratio", iteration.d_ratio, kAlwaysReal);
+  io("backward_error", iteration.backward_error, kAlwaysReal);
+  io("refinements", iteration.refinements, Fields::kAlways);
+  io("correctors", iteration.correctors, Fields::kAlways);
+  io("primal_step", iteration.primal_step, kAlwaysReal);
+  io("dual_step", iteration.dual_step, kAlwaysReal);
+  io("task", task);
+}
+
+void Solve::fields(Fields& io) {
+  id.fields(io, Fields::kAlways);
+  io("status", status, Fields::kRequired);
+  io("reason", reason);
+  io("seconds", seconds);
+  const unsigned if_run = seconds ? Fields::kAlways : Fields::kOptional;
+  io("objective", objective, if_run | Fields::kAnyReal);
+  io("planted_objective", planted_objective, Fields::kAnyReal);
+  io("primal_residual", primal_residual, Fields::kAnyReal);
+  io("dual_residual", dual_residual, Fields::kAnyReal);
+  io("gap", gap, Fields::kAnyReal);
+  io("first_stage", first_stage);
+  io("iterations", iterations, if_run);
+  io("backend_iterations", backend_iterations, if_run);
+  io("factorizations", factorizations, if_run);
+  io("substitutions", substitutions, if_run);
+  io("peak_rss_bytes", peak_rss_bytes);
+  io("remarks", remarks);
+  io("log", log, if_run);
+  io("context", context);
+}
+
+}  // namespace bqbench

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "experiments/records/case_id.hpp"
+#include "experiments/records/context.hpp"
+#include "solvers/ipm/iteration.hpp"
+
+namespace bqbench {
+
+/// One whole interior-point solve; docs/solve.md describes the fields.
+struct Solve {
+  struct Seconds {
+    double read = 0, solve = 0, linear_algebra = 0, analyze = 0, factorize = 0, substitute = 0;
+    void fields(Fields& io);
+  };
+  struct Decision {
+    std::string name;
+    double value = 0;
+    void fields(Fields& io);
+  };
+  struct Step {
+    Iteration iteration;
+    std::string task;
+    void fields(Fields& io);
+  };
+
+  CaseId id = {};
+  std::string status = {};  ///< an LpStatus, or "failed" or "skipped" if the method gave none
+  std::string reason = {};
+  std::optional<double> objective = {};
+  std::optional<double> planted_objective = {};
+  std::optional<double> primal_residual = {};
+  std::optional<double> dual_residual = {};
+  std::optional<double> gap = {};
+  std::optional<std::vector<Decision>> first_stage = {};
+  int iterations = 0;
+  std::map<std::string, int> backend_iterations = {};
+  std::optional<Seconds> seconds = {};
+  int factorizations = 0;
+  int substitutions = 0;
+  double peak_rss_bytes = 0;
+  std::vector<std::string> remarks = {};
+  std::vector<Step> log = {};
+  std::optional<Context> context = {};
+  std::string stored = {};  ///< as `Context::stored`
+
+  void fields(Fields& io);
+  [[nodiscard]] bool ok() const { return status == "optimal"; }
+};
+
+}  // namespace bqbench

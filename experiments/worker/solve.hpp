@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+
+#include "experiments/records/solve.hpp"
+#include "experiments/worker/instance_spec.hpp"
+#include "experiments/worker/worker.hpp"
+#include "solvers/ipm/solve_lp.hpp"
+
+namespace bqbench {
+
+/// The name that stands for `default_backends`.
+inline constexpr const char* kAutomaticBackend = "auto";
+
+/// One whole interior-point solve.
+struct SolveJob {
+  InstanceSpec instance;
+  std::string backend = kAutomaticBackend;
+  std::string lp = "feasible";  ///< the kind of LP to generate, unless the instance is SMPS
+  int max_iterations = LpOptions().max_iterations;
+  bool presolve = true;
+  bool show_log = false;
+  std::string solution_file = {};  ///< where rank 0 writes an optimum as CSV
+
+  void fields(Fields& io);
+};
+
+Solve perform(const SolveJob& job, const Worker& worker);
+
+}  // namespace bqbench

@@ -1,0 +1,77 @@
+"""What users stored with a release opens whole. Never edit the files in tests/released."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+RELEASES = sorted((Path(__file__).parents[1] / "released").iterdir())
+SWEEPS = ["sweep.json", "simulated.json", "failed.json"]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name, autouse=True)
+def stored(request, program):
+    shutil.copytree(request.param, program.folder, dirs_exist_ok=True)
+    return {name: program.results(name) for name in SWEEPS}
+
+
+def entries(content):
+    """Less the context, which an entry takes along when it moves to another file."""
+    return [{key: value for key, value in entry.items() if key != "context"}
+            for entry in content["records"] + content.get("solves", [])]
+
+
+def test_merge_loses_nothing(program, stored):
+    for name, content in stored.items():
+        program("merge", name, "--out", "out.json")
+        assert program.results() == content
+    program("merge", *SWEEPS, "solve.json", "--out", "out.json")
+    merged = entries(program.results())
+    assert len(merged) == sum(len(entries(content)) for content in stored.values())
+    assert all(entry in merged for name in SWEEPS[1:] for entry in entries(stored[name]))
+
+
+def test_plot_shows_every_case(program, stored):
+    shown = program("plot", *SWEEPS, "solve.json", "--out", "out").stdout
+    rows = (program.folder / "out/sweep.csv").read_text().splitlines()[1:]
+    assert len(rows) == sum(len(content["records"]) for content in stored.values())
+    assert f"{stored['simulated.json']['records'][0]['backward_error']:g}" in "".join(rows)
+    assert "grain.sto" in shown and "optimal" in (program.folder / "out/report.html").read_text()
+
+
+def test_check_matches_the_cases_with_todays(program, stored):
+    assert "7 passed, 2 not compared" in program("check", "sweep.json", "sweep.json").stdout
+    program("run", "spec.json", "--out", "out.json")
+    today = program.results()
+    assert len(entries(today)) == len(entries(stored["sweep.json"]))
+    # With the stored figures under today's names, the verdict rests on the matching alone.
+    today["context"] = stored["sweep.json"]["context"]
+    today["records"] = [{**old, **{key: new[key] for key in ("backend", "ranks", "instance")}}
+                        for old, new in zip(stored["sweep.json"]["records"], today["records"])]
+    (program.folder / "out.json").write_text(json.dumps(today))
+    assert "7 passed, 2 not compared" in program("check", "sweep.json", "out.json").stdout
+
+
+def test_resume_keeps_what_is_done(program, stored):
+    program.records("--block", "1x1", "--k", 1)
+    here = program.results()["context"]
+    earlier = stored["sweep.json"]
+    for context in (earlier["context"], *(solve["context"] for solve in earlier["solves"]
+                                          if "context" in solve)):
+        context.update({key: here[key] for key in ("cpu", "cores", "memory_bytes")})
+    (program.folder / "sweep.json").write_text(json.dumps(earlier))
+    done = program("run", "spec.json", "--resume", "--out", "sweep.json")
+    assert "9 of 11 cases are done already" in done.stderr
+    resumed = entries(program.results("sweep.json"))
+    assert len(resumed) == 11
+    assert all(entry in resumed for entry in entries(earlier) if entry["status"] != "skipped")
+
+
+def test_the_instance_folder_gives_its_stored_answer(program):
+    def answer(folder):
+        lines = (program.folder / folder / "dy.mtx").read_text().splitlines()
+        return [float(line) for line in lines if line[0] != "%" and " " not in line]
+
+    program.records("--instance", "instance", "--dump", "again")
+    assert len(answer("again")) == 14 and answer("again") == pytest.approx(answer("instance"))
