@@ -34,10 +34,8 @@ InstanceSpec chosen_instance(const Invocation& invocation) {
   for (const char* name : {"block", "k", "kk", "fanout", "instance", "smps"}) {
     if (flags.has(name)) throw flags.error(name, "cannot be combined with SMPS files");
   }
-  const SmpsFiles files = find_smps_files(
-      std::vector<fs::path>(invocation.operands.begin(), invocation.operands.end()));
-  flags.erase("sample");
-  InstanceSpec instance = smps_instance(files);
+  InstanceSpec instance = smps_instance(invocation.operands, flags);
+  for (const char* name : {"sample", "maximize", "minimize"}) flags.erase(name);
   instance.seed = only_instance(flags).seed;
   instance.sample = invocation.settings.integer("sample", 0, 1);
   return instance;
@@ -59,6 +57,7 @@ SolveJob job_of(const Invocation& invocation) {
   job.max_iterations = static_cast<int>(flags.integer("max-iterations", job.max_iterations, 0));
   job.presolve = !flags.flag("no-presolve");
   job.show_log = !flags.flag("quiet");
+  job.show_remarks = !flags.has("write-mps");  // which shows them first
   if (flags.has("solution")) job.solution_file = fs::absolute(flags.text("solution")).string();
   return job;
 }
@@ -81,8 +80,10 @@ void check_solve_outputs(const Settings& flags) {
 }
 
 void export_mps(const SolveJob& job, const fs::path& file) {
-  check_memory(job);
-  const LinearProgram lp = load_lp(job.instance, parse_lp_kind(job.lp), {}).lp;
+  check_memory(job, 1);
+  const SourcedLp loaded = load_lp(job.instance, parse_lp_kind(job.lp), {});
+  for (const std::string& remark : loaded.remarks) fmt::print(stderr, "{}\n", remark);
+  const LinearProgram& lp = loaded.lp;
   write_atomically(file, [&](std::ostream& out) { write_mps(lp, out); });
   fmt::print(stderr, "Wrote {}{}\n", file.string(),
              lp.maximize ? ", with the objective negated so that it is minimized" : "");

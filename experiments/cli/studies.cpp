@@ -9,6 +9,7 @@
 #include "experiments/cli/plot.hpp"
 #include "experiments/launch/plugins.hpp"
 #include "experiments/plan/backends.hpp"
+#include "experiments/plan/instance_options.hpp"
 #include "experiments/system/installation.hpp"
 
 namespace bqbench {
@@ -33,8 +34,7 @@ Spec study_spec(const std::string& name, Settings flags, const Launcher& launche
   const std::vector<std::string> wanted = backends_of(choice, "all");
   flags.erase("backend");
   if (name != "smps") {
-    flags.erase("smps");
-    flags.erase("sample");
+    for (const char* option : {"smps", "sample", "maximize", "minimize"}) flags.erase(option);
   }
   Spec spec = read_spec(installation::data() / "specs" / (name + ".json"), flags.flag("quick"));
   for (Settings& sweep : spec.sweeps) {
@@ -55,6 +55,8 @@ int run_study(const std::string& study, const std::vector<std::string>& spec_nam
               const Invocation& invocation) {
   const Settings& flags = invocation.settings;
   const std::filesystem::path out = flags.text("out", default_folder(study));
+  // Bad files must show before the other experiments have taken their hour.
+  for (const InstanceSpec& instance : instances_of(flags)) stage_sizes(instance);
   std::deque<Experiment> experiments;
   std::vector<std::string> plot_arguments{"--out=" + out.string(), "--"};
   for (const std::string& name : flags.list("only", spec_names)) {
@@ -118,7 +120,7 @@ Command compare_command() {
           "Compare all back-ends in time, memory and accuracy",
           "bqbench compare --quick --out results/latest/compare",
           "",
-          study_options("compare", {"smps", "sample"}),
+          study_options("compare", {"smps", "sample", "maximize", "minimize"}),
           [](const Invocation& invocation) {
             return run_study("compare",
                              {"headline", "blocks", "scenarios", "subtrees", "depth", "accuracy",

@@ -20,7 +20,7 @@ bool host_is_oversubscribed() {
   cpu_set_t cpus = allowed_cpus();
   MPI_Allreduce(MPI_IN_PLACE, &cpus, sizeof(cpus), MPI_BYTE, MPI_BOR, host);
   MPI_Comm_free(&host);
-  return ranks > core_count(cpus);
+  return oversubscribes(ranks, cpus);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace bqbench {
 Reply do_task(const Task& task, const MpiSession* session,
               const std::function<void(std::string_view)>& report) {
   const Communicator comm = session != nullptr ? session->world() : Communicator();
-  const bool crowded = session != nullptr && session->oversubscribed();
+  const bool crowded = session != nullptr ? session->oversubscribed() : oversubscribes(1);
   const Worker worker{comm, program_backends(), crowded ? Mode::oversubscribed : Mode::measured,
                       steady_seconds, [&](std::string_view line) {
                         if (comm.rank() == 0) report(line);
@@ -24,7 +24,8 @@ Reply do_task(const Task& task, const MpiSession* session,
     return reply_to(task, worker);
   } catch (const std::exception& error) {
     const bool no_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-    const std::string cause = no_memory ? "out of memory" : error.what();
+    const std::string cause =
+        no_memory ? "out of memory within " + memory_limit().describe() : error.what();
     if (comm.size() == 1) return {.failure = cause};
     // The other ranks may be waiting for this one.
     fmt::print(stderr, "rank {}: {}\n", comm.rank(), cause);

@@ -53,8 +53,11 @@ std::string Forecaster::unfit_reason(const Case& one, int stages) const {
 }
 
 Forecast Forecaster::operator()(const Case& one) {
+  const int ranks = one.placement.ranks;
+  const bool simulated = one.placement.simulated();
+  const int processes = simulated ? 1 : ranks;
   const auto [entry, is_new] = sizes_.try_emplace(instance_key(describe(one.job.instance)));
-  if (is_new) entry->second = stage_sizes(one.job.instance);
+  if (is_new) entry->second = stage_sizes(one.job.instance, processes);
   const std::vector<StageSize>& stages = entry->second;
   const Cost cost = backend_of(one).cost(stages);
 
@@ -64,8 +67,6 @@ Forecast Forecaster::operator()(const Case& one) {
     nodes += stage.nodes;
     entries += stage.nodes * (stage.nonzeros + kVectorsHeld * (stage.rows + stage.columns));
   }
-  const int ranks = one.placement.ranks;
-  const bool simulated = one.placement.simulated();
   const bool here = simulated || launcher_.local();
   const int busy_cores = simulated ? 1 : std::min(ranks, here ? cores_ : ranks);
   Forecast forecast;
@@ -91,12 +92,14 @@ Forecast Forecaster::operator()(const Case& one) {
   forecast.refusal = unfit_reason(one, static_cast<int>(stages.size()));
   if (!forecast.refusal.empty()) return forecast;
   // On other hosts, a rank may have as much memory as this host.
+  const MemoryLimit limit = memory_limit(here ? processes : 1);
   const double memory_budget = one.memory_budget > 0
                                    ? one.memory_budget
-                                   : kUsableShareOfMemory * memory_bytes() * (here ? 1 : ranks);
+                                   : kUsableShareOfMemory * limit.room() * (here ? 1 : ranks);
   if (forecast.bytes > memory_budget) {
     forecast.refusal = fmt::format("estimated memory {} exceeds the budget of {} (--memory-budget)",
                                    format_bytes(forecast.bytes), format_bytes(memory_budget));
+    if (one.memory_budget == 0) forecast.refusal += ", set by " + limit.describe();
   } else if (forecast.seconds > one.time_budget) {
     forecast.refusal =
         fmt::format("estimated time {} exceeds the budget of {} (--time-budget)",
@@ -107,20 +110,22 @@ Forecast Forecaster::operator()(const Case& one) {
 }
 
 // The SMPS reader has its own check, which covers the default back-end.
-void check_memory(const SolveJob& job) {
+void check_memory(const SolveJob& job, int ranks) {
   const InstanceSpec& spec = job.instance;
   const bool automatic = job.backend == kAutomaticBackend;
   if (automatic && !spec.smps.empty()) return;
-  const std::vector<StageSize> stages = stage_sizes(spec);
+  const std::vector<StageSize> stages = stage_sizes(spec, ranks);
   const char* fallback = spec.random() ? "bq-qr" : "bq-sparse";
   double bytes = program_backends().find(automatic ? fallback : job.backend).cost(stages).bytes;
   for (const StageSize& stage : stages) {
     bytes += sizeof(double) * stage.nodes *
              (stage.nonzeros + kSolveVectors * (stage.rows + stage.columns) / 2);
   }
-  if (bytes > memory_bytes()) {
-    throw InputError(fmt::format("this solve would need about {}, and the machine has {}",
-                                 format_bytes(bytes), format_bytes(memory_bytes())));
+  if (const MemoryLimit limit = memory_limit(ranks); bytes > limit.room()) {
+    throw InputError(
+        fmt::format("{}: this solve would need about {}, more than is free within {}",
+                    spec.smps.empty() ? instance_label(describe(spec)) : spec.smps.back(),
+                    format_bytes(bytes), limit.describe()));
   }
 }
 

@@ -74,15 +74,13 @@ std::vector<InstanceSpec> random_instances(const Settings& settings) {
 std::vector<InstanceSpec> smps_instances(const Settings& settings) {
   std::vector<InstanceSpec> instances;
   for (const std::vector<std::string>& given : settings.path_lists("smps")) {
-    const SmpsFiles files = settings.blame("smps", [&] {
-      return find_smps_files(std::vector<std::filesystem::path>(given.begin(), given.end()));
-    });
-    const InstanceSpec found = smps_instance(files);
+    const InstanceSpec found =
+        settings.blame("smps", [&] { return smps_instance(given, settings); });
     for (const InstanceSpec& earlier : instances) {
       if (earlier.digest != found.digest && describe(earlier).name == describe(found).name) {
         throw settings.error("smps", fmt::format("results name a problem by its stoch file, and "
                                                  "two are called {}",
-                                                 files.stoch.filename().string()));
+                                                 describe(found).name));
       }
     }
     instances.push_back(found);
@@ -104,12 +102,23 @@ std::vector<Option> instance_options() {
       {"instance", "DIR", "Read an instance folder in place of generating one"},
       {"smps", "FILE", "Read an SMPS problem: one of its files, their stem, or CORE,TIME,STOCH"},
       {"sample", "N", "Draw so many scenarios of an SMPS problem"},
+      {"maximize", "", "Maximize an SMPS problem, whatever its files say"},
+      {"minimize", "", "Minimize it, whatever its files say"},
   };
 }
 
-InstanceSpec smps_instance(const SmpsFiles& files) {
-  return {.smps = {files.core, files.time, files.stoch},
-          .digest = text_digest({files.core, files.time, files.stoch})};
+InstanceSpec smps_instance(const std::vector<std::string>& given, const Settings& settings) {
+  InstanceSpec instance;
+  for (const char* sense : {"maximize", "minimize"}) {
+    if (!settings.flag(sense)) continue;
+    if (!instance.sense.empty()) throw settings.error(sense, "cannot be combined with maximize");
+    instance.sense = sense;
+  }
+  const SmpsFiles files = find_smps_files(
+      std::vector<std::filesystem::path>(given.begin(), given.end()), instance.notes);
+  instance.smps = {files.core, files.time, files.stoch};
+  instance.digest = text_digest({files.core, files.time, files.stoch});
+  return instance;
 }
 
 void check_tree_size(const Settings& settings, const std::vector<int>& fanout) {
@@ -127,8 +136,10 @@ std::vector<InstanceSpec> instances_of(const Settings& settings) {
   refuse_together(settings, "fanout", {"k", "kk"});
   refuse_together(settings, "instance", {"block", "k", "kk", "fanout", "weak", "smps"});
   refuse_together(settings, "smps", {"block", "k", "kk", "fanout", "weak"});
-  if (settings.has("sample") && !settings.has("smps")) {
-    throw settings.error("sample", "applies to SMPS problems only");
+  for (const char* name : {"sample", "maximize", "minimize"}) {
+    if (settings.has(name) && !settings.has("smps")) {
+      throw settings.error(name, "applies to SMPS problems only");
+    }
   }
 
   std::vector<InstanceSpec> instances(1);

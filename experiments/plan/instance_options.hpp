@@ -4,17 +4,17 @@
 
 #include "experiments/plan/settings.hpp"
 #include "experiments/worker/instance_spec.hpp"
-#include "generators/smps/smps.hpp"
 
 namespace bqbench {
 
-/// --block, --k, --kk, --fanout, --seed, --instance, --smps and --sample.
+/// --block, --k, --kk, --fanout, --seed, --instance, --smps, --sample, --maximize and --minimize.
 std::vector<Option> instance_options();
 
 /// The product of those options' lists, and of --mu.
 std::vector<InstanceSpec> instances_of(const Settings& settings);
 
-InstanceSpec smps_instance(const SmpsFiles& files);
+/// The problem of these files and of those found beside them. Takes the sense from `settings`.
+InstanceSpec smps_instance(const std::vector<std::string>& given, const Settings& settings);
 
 /// Throws InputError if the nodes of a regular tree cannot be counted in an int.
 void check_tree_size(const Settings& settings, const std::vector<int>& fanout);

@@ -56,7 +56,8 @@ void override_sweep(Settings& sweep, const Settings& more) {
   };
   displace({"fanout"}, {"k", "kk"});
   displace({"k", "kk"}, {"fanout"});
-  displace({"block", "k", "kk", "fanout"}, {"instance", "smps", "sample"});
+  displace({"block", "k", "kk", "fanout"}, {"instance", "smps", "sample", "maximize", "minimize"});
+  displace({"maximize", "minimize"}, {"maximize", "minimize"});
   displace({"instance", "smps"}, {"block", "k", "kk", "fanout", "weak", "instance", "smps"});
   sweep.override_with(more);
 }

@@ -16,6 +16,7 @@ void InstanceInfo::fields(Fields& io) {
   io("name", name);
   io("digest", digest);
   io("sample", sample);
+  io("sense", sense);
   io("mu", mu);
   io("lp", lp);
   io("rows", rows);
@@ -63,9 +64,9 @@ std::string instance_key(const InstanceInfo& instance, KnownBy way) {
   std::string files = instance.digest.empty() ? instance.name : instance.digest;
   if (way == KnownBy::path) files = path;
   if (way == KnownBy::last_name) files = path.parent_path().filename();
-  return fmt::format("{} {} {} {} {} {} {}", instance.kind, fmt::join(instance.block, "x"),
+  return fmt::format("{} {} {} {} {} {} {} {}", instance.kind, fmt::join(instance.block, "x"),
                      fmt::join(instance.fanout, "x"), instance.seed.value_or(1), instance.sample,
-                     instance.mu, files);
+                     instance.mu, instance.sense, files);
 }
 
 std::string case_key(const CaseId& id, KnownBy way) {
@@ -80,6 +81,7 @@ std::string instance_label(const InstanceInfo& instance) {
     label = fmt::format("{} {}", fmt::join(instance.block, "x"), fmt::join(instance.fanout, "x"));
   }
   if (instance.sample > 0) label += fmt::format(" sample={}", instance.sample);
+  if (!instance.sense.empty()) label += " " + instance.sense;
   if (instance.seed.value_or(1) != 1) label += fmt::format(" seed={}", *instance.seed);
   if (instance.mu > 0) label += fmt::format(" mu={}", instance.mu);
   return label;

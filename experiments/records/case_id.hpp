@@ -22,6 +22,7 @@ struct InstanceInfo {
   std::string name = {};
   std::string digest = {};
   std::int64_t sample = 0;
+  std::string sense = {};  ///< as an option set it; `maximize` is the one that was used
   double mu = 0;
   std::string lp = {};
   // What only loading tells of an instance from files.

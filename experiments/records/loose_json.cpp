@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "generators/text/json_file.hpp"
-#include "generators/text/text_file.hpp"
 #include "generators/text/words.hpp"
 
 namespace bqbench {
@@ -62,7 +61,7 @@ std::string strict_json(std::string_view text) {
 }  // namespace
 
 Json read_loose_json(const std::filesystem::path& file) {
-  return parse_json(strict_json(read_text(file, kMaxJsonBytes)), file, "benchmarks");
+  return parse_json(strict_json(read_json_text(file)), file, "benchmarks");
 }
 
 }  // namespace bqbench

@@ -57,6 +57,7 @@ void Record::fields(Fields& io) {
   io("received_bytes", received_bytes);
   io("settings", settings);
   io("blas_kernel", blas_kernel);
+  io("remarks", remarks);
   io("machine", machine);
   io("estimate", estimate);
   io("context", context);

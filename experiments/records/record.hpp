@@ -58,6 +58,7 @@ struct Record {
   std::optional<double> received_bytes = {};
   std::string settings = {};
   std::string blas_kernel = {};
+  std::vector<std::string> remarks = {};
   Machine machine = {};
   std::optional<Estimate> estimate = {};
   std::optional<Context> context = {};  ///< where it differs from the file's

@@ -42,6 +42,7 @@ std::vector<std::string> options_for(const Case& one) {
   if (!one.placement.blas_kernel.empty()) add("blas-kernel", one.placement.blas_kernel);
   if (one.memory_budget > 0) add("memory-budget", one.memory_budget);
   if (one.timeout > 0) add("timeout", one.timeout);
+  if (!instance.sense.empty()) words.push_back("--" + instance.sense);
   if (one.oversubscribe) words.emplace_back("--oversubscribe");
   return words;
 }

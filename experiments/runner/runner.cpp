@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "experiments/plan/budget.hpp"
 #include "experiments/runner/blas_kernel.hpp"
@@ -84,6 +85,8 @@ class Runner {
       seconds_left_ += runs ? forecast.seconds : 0;
       ++total_;
     }
+    for (const Record& kept : results_.records.all()) say_once(kept.remarks);
+    for (const Solve& kept : results_.solves.all()) say_once(kept.remarks);
     if (total_ < cases.size()) {
       progress_.note(fmt::format("{}: {} of {} cases are done already", title_,
                                  cases.size() - total_, cases.size()));
@@ -132,7 +135,7 @@ class Runner {
       running.solves.clear();
       running.record.status = Status::failed;
       running.record.reason = failure.what();
-      if (!placement.simulated() && launcher_.local() && placement.ranks > core_count()) {
+      if (!placement.simulated() && launcher_.local() && oversubscribes(placement.ranks)) {
         running.record.id.mode = Mode::oversubscribed;
       }
     }
@@ -148,6 +151,7 @@ class Runner {
     placement.blas_kernel = choose_kernel_(one, running.forecast.pass_seconds);
     Record round = launcher_.run(job, placement, running.forecast.silence_limit);
     check_kernel(one.placement.blas_kernel, round.blas_kernel);
+    say_once(round.remarks);
     running.record.add_round(std::move(round));
   }
 
@@ -156,8 +160,15 @@ class Runner {
     const Solve& solve = running.solves.emplace_back(
         run_solve(launcher_, {.instance = one.job.instance, .backend = one.job.backend},
                   one.placement.ranks, running.forecast.silence_limit));
+    say_once(solve.remarks);
     running.record.status = solve.ok() ? Status::ok : Status::failed;
     running.record.reason = solve.reason;
+  }
+
+  void say_once(const std::vector<std::string>& remarks) {
+    for (const std::string& remark : remarks) {
+      if (said_.insert(remark).second) progress_.note(remark);
+    }
   }
 
   void finish(Running& running) {
@@ -183,6 +194,7 @@ class Runner {
   KernelChooser choose_kernel_;
   std::vector<std::vector<Running>> groups_;
   Progress progress_;
+  std::set<std::string> said_;
   double seconds_left_ = 0;
   std::size_t total_ = 0;
   std::size_t finished_ = 0;

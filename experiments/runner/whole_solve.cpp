@@ -14,7 +14,7 @@ Solve run_solve(const Launcher& launcher, const SolveJob& job, int ranks, double
     }
     placement.calls_mpi = info.calls_mpi;
   }
-  if (launcher.local()) check_memory(job);
+  if (launcher.local()) check_memory(job, ranks);
   return launcher.run(job, placement, silence_limit);
 }
 

@@ -32,7 +32,7 @@ void dump_instance(const std::string& folder, const InstanceSpec& spec, const In
   const std::vector<double> b = gather_vector(instance.tree, Axis::rows, instance.b);
   comm.agree([&] {
     if (comm.rank() != 0) return;
-    InstanceInfo unused;
+    Record unused;
     Instance whole = load_instance(spec, {}, {}, unused);
     if (whole.d.size() != d.size() || whole.b.size() != b.size()) {
       throw InputError("--dump: this problem is presolved otherwise on one rank; use --ranks 1");

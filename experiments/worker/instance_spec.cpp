@@ -19,19 +19,22 @@ namespace {
 
 /// An SMPS problem has no D of its own, so without a mu it gets that of the starting point.
 Instance iterate_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
-                          InstanceInfo& description) {
-  const LinearProgram lp = load_lp(spec, LpKind::feasible, comm, split).lp;
+                          Record& record) {
+  const SourcedLp loaded = load_lp(spec, LpKind::feasible, comm, split);
+  const LinearProgram& lp = loaded.lp;
   IterateSystem system =
       system_at_mu(lp, spec.mu > 0 ? spec.mu : std::numeric_limits<double>::infinity(),
                    default_backends(builtin_backends(), lp.tree));
-  description.reached_mu = system.mu;
-  description.d_ratio = system.d_ratio;
+  record.remarks = loaded.remarks;
+  record.id.instance.maximize = lp.maximize;
+  record.id.instance.reached_mu = system.mu;
+  record.id.instance.d_ratio = system.d_ratio;
   return {std::move(system.tree), std::move(system.d), std::move(system.b)};
 }
 
 Instance make_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
-                       InstanceInfo& description) {
-  if (spec.mu > 0 || !spec.smps.empty()) return iterate_instance(spec, comm, split, description);
+                       Record& record) {
+  if (spec.mu > 0 || !spec.smps.empty()) return iterate_instance(spec, comm, split, record);
   if (!spec.folder.empty()) return read_instance(spec.folder, comm, split);
   return random_instance(
       random_tree(regular_shape(spec.rows, spec.columns, spec.fanout), spec.seed, comm, split),
@@ -50,12 +53,14 @@ void InstanceSpec::fields(Fields& io) {
   io("smps", smps);
   io("digest", digest);
   io("sample", sample);
+  io("sense", sense);
+  io("notes", notes);
   io("mu", mu);
 }
 
-std::vector<StageSize> stage_sizes(const InstanceSpec& spec) {
+std::vector<StageSize> stage_sizes(const InstanceSpec& spec, int ranks) {
   if (!spec.folder.empty()) return stage_sizes(read_instance_shape(spec.folder));
-  if (!spec.smps.empty()) return smps_stage_sizes(spec);
+  if (!spec.smps.empty()) return smps_stage_sizes(spec, ranks);
   const double m = spec.rows;
   const double n = spec.columns;
   std::vector<StageSize> stages{{1, m, n, 0, m * n}};
@@ -82,6 +87,7 @@ InstanceInfo describe(const InstanceSpec& spec) {
     info.name = spec.folder;
   } else {
     info.kind = "smps";
+    info.sense = spec.sense;
     info.name = std::filesystem::path(spec.smps.back()).filename();
   }
   // With a mu, a folder's blocks get a seeded LP.
@@ -111,9 +117,9 @@ void note_sizes(const Tree& tree, InstanceInfo& description) {
 }
 
 Instance load_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
-                       InstanceInfo& description) {
-  Instance instance = make_instance(spec, comm, split, description);
-  note_sizes(instance.tree, description);
+                       Record& record) {
+  Instance instance = make_instance(spec, comm, split, record);
+  note_sizes(instance.tree, record.id.instance);
   return instance;
 }
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "experiments/records/case_id.hpp"
+#include "experiments/records/record.hpp"
 #include "generators/instance.hpp"
 
 namespace bqbench {
@@ -17,17 +17,19 @@ struct InstanceSpec {
   bool weak = false;  ///< the first fan-out holds the number of ranks as a factor
   std::uint64_t seed = 1;
   std::string folder = {};
-  std::vector<std::string> smps = {};  ///< core, time and stoch
-  std::string digest = {};             ///< of those files
-  std::int64_t sample = 0;             ///< scenarios to draw; 0 for all
-  double mu = 0;                       ///< take D and b from the iterate there; 0 for a random D
+  std::vector<std::string> smps = {};   ///< core, time and stoch
+  std::string digest = {};              ///< of those files
+  std::int64_t sample = 0;              ///< scenarios to draw; 0 for all
+  std::string sense = {};               ///< "maximize" or "minimize" to overrule the files
+  std::vector<std::string> notes = {};  ///< on how the files were found
+  double mu = 0;                        ///< take D and b from the iterate there; 0 for a random D
 
   void fields(Fields& io);
   [[nodiscard]] bool random() const { return folder.empty() && smps.empty(); }
 };
 
-/// Without building the tree.
-std::vector<StageSize> stage_sizes(const InstanceSpec& spec);
+/// Without building the tree. Throws InputError for an SMPS problem too large for so many ranks.
+std::vector<StageSize> stage_sizes(const InstanceSpec& spec, int ranks = 1);
 
 /// The `instance` of a record.
 InstanceInfo describe(const InstanceSpec& spec);
@@ -38,8 +40,8 @@ Split parse_split(const std::string& text);
 /// Collective. Adds the sizes to `description`.
 void note_sizes(const Tree& tree, InstanceInfo& description);
 
-/// Collective. Adds the sizes, and what else only loading tells, to `description`.
+/// Collective. Adds the sizes, and what else only loading tells, to `record`.
 Instance load_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
-                       InstanceInfo& description);
+                       Record& record);
 
 }  // namespace bqbench

@@ -1,6 +1,5 @@
 #include "experiments/worker/lp_source.hpp"
 
-#include "experiments/system/host.hpp"
 #include "generators/matrix_market/instance_folder.hpp"
 #include "generators/smps/smps.hpp"
 
@@ -11,17 +10,21 @@ SmpsFiles smps_files_of(const InstanceSpec& spec) {
   return find_smps_files(std::vector<std::filesystem::path>(spec.smps.begin(), spec.smps.end()));
 }
 
-SmpsOptions smps_options_of(const InstanceSpec& spec) {
-  return {.sample = spec.sample, .seed = spec.seed, .memory_bytes = memory_bytes()};
+SmpsOptions smps_options_of(const InstanceSpec& spec, int ranks) {
+  SmpsOptions options{.sample = spec.sample, .seed = spec.seed, .ranks = ranks};
+  if (!spec.sense.empty()) options.maximize = spec.sense == "maximize";
+  return options;
 }
 
 SourcedLp load_smps(const InstanceSpec& spec, const Communicator& comm, Split split) {
-  SmpsProblem problem = read_smps(smps_files_of(spec), smps_options_of(spec), comm, split);
+  SmpsProblem problem =
+      read_smps(smps_files_of(spec), smps_options_of(spec, comm.size()), comm, split);
   SourcedLp loaded{std::move(problem.program), describe(spec)};
   note_sizes(loaded.lp.tree, loaded.description);
   loaded.description.rows = problem.rows;  // without the nameless copies
   loaded.description.columns = problem.columns;
   loaded.description.maximize = loaded.lp.maximize;
+  problem.notes.insert(problem.notes.begin(), spec.notes.begin(), spec.notes.end());
   for (const std::string& note : problem.notes) loaded.remarks.push_back("note: " + note);
   for (const std::string& doubt : problem.warnings) loaded.remarks.push_back("warning: " + doubt);
   return loaded;
@@ -46,8 +49,8 @@ SourcedLp load_lp(const InstanceSpec& spec, LpKind kind, const Communicator& com
   return spec.smps.empty() ? generate_lp(spec, kind, comm, split) : load_smps(spec, comm, split);
 }
 
-std::vector<StageSize> smps_stage_sizes(const InstanceSpec& spec) {
-  return smps_stage_sizes(smps_files_of(spec), smps_options_of(spec));
+std::vector<StageSize> smps_stage_sizes(const InstanceSpec& spec, int ranks) {
+  return smps_stage_sizes(smps_files_of(spec), smps_options_of(spec, ranks));
 }
 
 }  // namespace bqbench

@@ -21,6 +21,6 @@ SourcedLp load_lp(const InstanceSpec& spec, LpKind kind, const Communicator& com
                   Split split = {});
 
 /// `stage_sizes` of an SMPS problem.
-std::vector<StageSize> smps_stage_sizes(const InstanceSpec& spec);
+std::vector<StageSize> smps_stage_sizes(const InstanceSpec& spec, int ranks);
 
 }  // namespace bqbench

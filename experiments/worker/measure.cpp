@@ -162,7 +162,7 @@ Record perform(const MeasureJob& job, const Worker& worker) {
       .id = {job.backend, worker.comm.size(), job.split, describe(job.instance), worker.mode},
       .blas_kernel = openblas_get_corename()};
   const Instance instance =
-      load_instance(job.instance, worker.comm, parse_split(job.split), record.id.instance);
+      load_instance(job.instance, worker.comm, parse_split(job.split), record);
   note_work(instance.tree, record);
   worker.report("");
 

@@ -92,6 +92,7 @@ void SolveJob::fields(Fields& io) {
   io("max_iterations", max_iterations);
   io("presolve", presolve);
   io("show_log", show_log);
+  io("show_remarks", show_remarks);
   io("solution_file", solution_file);
 }
 
@@ -99,7 +100,7 @@ Solve perform(const SolveJob& job, const Worker& worker) {
   const double read_start = worker.now();
   const SourcedLp loaded = load_lp(job.instance, parse_lp_kind(job.lp), worker.comm);
   const double read_seconds = worker.now() - read_start;
-  for (const std::string& remark : loaded.remarks) worker.report(job.show_log ? remark : "");
+  for (const std::string& remark : loaded.remarks) worker.report(job.show_remarks ? remark : "");
 
   std::vector<BackendInfo> backends = job.backend == kAutomaticBackend
                                           ? default_backends(worker.backends, loaded.lp.tree)

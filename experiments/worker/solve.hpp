@@ -20,6 +20,7 @@ struct SolveJob {
   int max_iterations = LpOptions().max_iterations;
   bool presolve = true;
   bool show_log = false;
+  bool show_remarks = false;       ///< the reader's, before the solve
   std::string solution_file = {};  ///< where rank 0 writes an optimum as CSV
 
   void fields(Fields& io);

@@ -14,11 +14,6 @@ bool is_number(std::string_view field) {
   return parse_real(field).has_value();
 }
 
-std::string_view without_outer_blanks(std::string_view text) {
-  text.remove_prefix(std::min(text.size(), text.find_first_not_of(' ')));
-  return text.substr(0, text.find_last_not_of(' ') + 1);
-}
-
 }  // namespace
 
 Records::Records(const std::filesystem::path& file, std::vector<std::string> sections)
@@ -110,7 +105,7 @@ bool Records::split_fixed() {
   constexpr std::size_t kCardNumber = 72;
   const std::string_view line = lines_.line();
   const auto between = [&](std::size_t first, std::size_t end) {
-    return without_outer_blanks(line.substr(std::min(first, line.size()), end - first));
+    return trimmed(line.substr(std::min(first, line.size()), end - first));
   };
   fixed_fields_.clear();
   std::size_t previous_end = 0;

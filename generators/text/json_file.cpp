@@ -112,15 +112,6 @@ class JsonChecker final : public nlohmann::json::json_sax_t {
   std::vector<std::size_t> repeats_;
 };
 
-/// Small values take many times the bytes of their text, and the library needs memory even to give
-/// up. A list of n values peaks at 3 n of 16 bytes as it grows; a key or a container takes as much.
-void refuse_if_beyond_memory(const std::string& text, const std::filesystem::path& file) {
-  if (text.size() < 1 << 20) return;
-  const auto marks = std::ranges::count_if(
-      text, [](char c) { return c == ',' || c == ':' || c == '[' || c == '{'; });
-  if (48 * static_cast<double>(marks) > memory_limit().room()) throw out_of_memory(file);
-}
-
 /// Some writers spell 16 as 16.0.
 void spell_whole_numbers_alike(nlohmann::json& value) {
   constexpr double kLargestExact = 0x1p53;
@@ -136,8 +127,19 @@ void spell_whole_numbers_alike(nlohmann::json& value) {
 
 }  // namespace
 
+// Small values take many times the bytes of their text, and the library needs memory even to give
+// up. A list of n values peaks at 3 n of 16 bytes as it grows; a key or a container takes as much.
+std::string read_json_text(const std::filesystem::path& file) {
+  std::string text = read_text(file, kMaxJsonBytes);
+  if (text.size() < 1 << 20) return text;
+  const auto marks = std::ranges::count_if(
+      text, [](char c) { return c == ',' || c == ':' || c == '[' || c == '{'; });
+  if (48 * static_cast<double>(marks) > memory_limit().room()) throw out_of_memory(file);
+  return text;
+}
+
 nlohmann::json read_json(const std::filesystem::path& file) {
-  return parse_json(read_text(file, kMaxJsonBytes), file);
+  return parse_json(read_json_text(file), file);
 }
 
 nlohmann::json parse_json(std::string text, const std::filesystem::path& file,
@@ -145,7 +147,6 @@ nlohmann::json parse_json(std::string text, const std::filesystem::path& file,
   if (text.find_first_not_of(" \t\n") == std::string::npos) {
     throw InputError(fmt::format("{}: is empty, and should hold JSON", file.string()));
   }
-  refuse_if_beyond_memory(text, file);
   return within_memory(file, [&] {
     // A repeated key gets another name, by a space at its end.
     std::string renamed;

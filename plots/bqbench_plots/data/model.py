@@ -52,6 +52,7 @@ class Instance:
     scenarios: int = field(compare=False)
     stages: int = field(compare=False)
     d_ratio: float = field(compare=False)
+    sense: str = ""
 
     @property
     def block_label(self) -> str:
@@ -77,7 +78,7 @@ class Instance:
     def problem_label(self) -> str:
         """The problem, whatever its seed and iterate."""
         if self.name:
-            return joined(self.name, f"{self.sample} drawn" if self.sample else "")
+            return joined(self.name, f"{self.sample} drawn" if self.sample else "", self.sense)
         return joined(self.block_label, self.tree_label) or self.kind
 
     @property

@@ -32,7 +32,7 @@ def _instance(own: Fields) -> Instance:
     return Instance(
         kind=own["kind"], block=tuple(own["block"]), fanout=fanout,
         seed=1 if own["seed"] is None else own["seed"], name=own["name"], sample=own["sample"],
-        mu=own["mu"], weak=own["weak"],
+        sense=own["sense"], mu=own["mu"], weak=own["weak"],
         scenarios=own["scenarios"] or (math.prod(fanout) if fanout else 0),
         stages=own["stages"] or (len(fanout) + 1 if fanout else 0), d_ratio=own["d_ratio"] or 0.0)
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "generators/smps/smps.hpp"
+#include "generators/text/words.hpp"
 #include "solvers/model/vectors.hpp"
 #include "tests/support/scratch_folder.hpp"
 
@@ -35,13 +36,6 @@ struct ToyProblem {
                      options, comm);
   }
 };
-
-inline std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
-    text.replace(at, from.size(), to);
-  }
-  return text;
-}
 
 inline ToyProblem toy_with(const std::string& from, const std::string& to,
                            const ToyProblem& toy = {}) {
