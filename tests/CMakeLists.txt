@@ -50,6 +50,7 @@ endfunction()
 
 bqbench_add_tests(solvers/model RANKS 2 3 5 8)
 bqbench_add_tests(generators/random RANKS 3)
+bqbench_add_tests(generators/models RANKS 3)
 bqbench_add_tests(experiments LIBRARIES bqbench_experiments)
 bqbench_add_tests(solvers/backends RANKS 2 3 5 8)
 bqbench_add_tests(solvers/backends/simd RANKS 3)
