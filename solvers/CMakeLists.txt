@@ -1,5 +1,5 @@
 file(GLOB_RECURSE portable_sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER portable_sources EXCLUDE REGEX "/backends/(scalapack|cholmod|mumps)/[^/]*$")
+list(FILTER portable_sources EXCLUDE REGEX "/backends/(scalapack|cholmod|mumps|split|schur|dual|pcg)/[^/]*$")
 
 # Only these two files depend on which MPI and which peers are linked. The simulated worker
 # compiles them again and reuses every other object file.
@@ -32,9 +32,12 @@ target_include_directories(bqbench_solvers PUBLIC
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/bqbench>")
 target_link_libraries(bqbench_solvers PUBLIC MPI::MPI_CXX PRIVATE bqbench_solver_objects)
 
+# Further arguments name more folders that need the same library.
 function(bqbench_add_peer folder library)
   if(${folder}_FOUND)
-    file(GLOB sources CONFIGURE_DEPENDS backends/${folder}/*.cpp)
+    set(folders ${folder} ${ARGN})
+    list(TRANSFORM folders REPLACE ".+" "backends/\\0/*.cpp")
+    file(GLOB sources CONFIGURE_DEPENDS ${folders})
     string(TOUPPER ${folder} name)
     target_sources(bqbench_solvers PRIVATE ${sources})
     target_compile_definitions(bqbench_solvers PRIVATE BQBENCH_WITH_${name})
@@ -44,6 +47,7 @@ endfunction()
 
 if(BQBENCH_PEERS)
   bqbench_add_peer(scalapack PkgConfig::scalapack)
-  bqbench_add_peer(cholmod bqbench_dep::cholmod)
+  bqbench_add_peer(cholmod bqbench_dep::cholmod split schur dual pcg)
   bqbench_add_peer(mumps bqbench_dep::mumps)
 endif()
+bqbench_unite_folders(bqbench_solvers)

@@ -32,6 +32,11 @@ void Record::Refinement::fields(Fields& io) {
   io("unrefined_error", unrefined_error, Fields::kAlways | Fields::kAnyReal);
 }
 
+void Record::Factor::fields(Fields& io) {
+  io("nonzeros", nonzeros, Fields::kAlways);
+  io("flops", flops, Fields::kAlways);
+}
+
 void Record::Machine::fields(Fields& io) {
   io("peak_flops", peak_flops);
   io("bandwidth_bytes", bandwidth_bytes);
@@ -52,6 +57,8 @@ void Record::fields(Fields& io) {
   io("backward_error", backward_error, Fields::kAnyReal);
   io("refinement", refinement);
   io("flops", flops);
+  io("factor", factor);
+  io("iterations", iterations);
   io("block_bytes", block_bytes);
   io("peak_rss_bytes", peak_rss_bytes);
   io("received_bytes", received_bytes);

@@ -34,6 +34,11 @@ struct Record {
     double unrefined_error = 0;
     void fields(Fields& io);
   };
+  struct Factor {
+    double nonzeros = 0;
+    double flops = 0;
+    void fields(Fields& io);
+  };
   struct Machine {
     Samples peak_flops, bandwidth_bytes;
     void fields(Fields& io);
@@ -53,6 +58,8 @@ struct Record {
   std::optional<double> backward_error = {};
   std::optional<Refinement> refinement = {};
   std::optional<double> flops = {};
+  std::optional<Factor> factor = {};
+  int iterations = 0;
   std::optional<double> block_bytes = {};
   std::optional<double> peak_rss_bytes = {};
   std::optional<double> received_bytes = {};

@@ -13,6 +13,7 @@
 #include "experiments/system/host.hpp"
 #include "experiments/worker/dump.hpp"
 #include "experiments/worker/phase_timer.hpp"
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/refinement.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/model/vectors.hpp"
@@ -68,19 +69,24 @@ class Measurement {
     record_.seconds.factorize = factorize;
     record_.seconds.solve = solve;
     record_.rounds = {job_.samples};
-    record_.settings = backend_->settings();
     if (!timer_.heard()) return;
     for (std::vector<double>& seconds : activities) worker_.comm.sum(seconds);
     record_.breakdown = {activities[0], activities[1], activities[2]};
     record_.received_bytes = worker_.comm.max(received);
   }
 
-  /// Judges the last timed answer.
+  /// Judges the last answer, and notes what it took.
   void verify() {
     std::vector<double> residual(dy_.size());
     record_.judge(matrix_.backward_error(instance_.b, dy_, residual));
-    if (std::isfinite(first_->unrefined_error)) {
+    if (first_ && std::isfinite(first_->unrefined_error)) {
       record_.refinement = {first_->steps, first_->unrefined_error};
+    }
+    record_.settings = backend_->settings();
+    if (const auto* stating = dynamic_cast<const StatesEffort*>(backend_.get())) {
+      const Effort effort = stating->effort();
+      record_.factor = {effort.factor_nonzeros, effort.factor_flops};
+      record_.iterations = effort.iterations;
     }
   }
 
@@ -176,6 +182,10 @@ Record perform(const MeasureJob& job, const Worker& worker) {
     // The larger probe, so that a share of the peak is never flattered.
     if (job.probe_peak) record.machine.peak_flops = {std::max(peak_before, measure_peak_flops())};
     measurement.verify();
+  } catch (const NoConvergence& failure) {
+    measurement.verify();
+    record.reason = failure.what() + (record.ok() ? "" : "; " + record.reason);
+    record.status = Status::failed;
   } catch (const Breakdown& breakdown) {
     record.status = Status::failed;
     record.reason = breakdown.what();

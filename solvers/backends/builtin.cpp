@@ -1,11 +1,15 @@
 #include "solvers/backends/cholmod/cholmod.hpp"
+#include "solvers/backends/dual/dual.hpp"
 #include "solvers/backends/mumps/mumps.hpp"
 #include "solvers/backends/paper/paper.hpp"
+#include "solvers/backends/pcg/pcg.hpp"
 #include "solvers/backends/qr/qr.hpp"
 #include "solvers/backends/registry.hpp"
 #include "solvers/backends/scalapack/scalapack.hpp"
+#include "solvers/backends/schur/schur.hpp"
 #include "solvers/backends/simd/simd.hpp"
 #include "solvers/backends/sparse/sparse.hpp"
+#include "solvers/backends/split/split.hpp"
 
 namespace bqbench {
 
@@ -25,7 +29,7 @@ Registry builtin_backends() {
   registry.add(cholmod_backend());
   registry.add(cholmod_kkt_backend());
 #else
-  for (const char* name : {"cholmod", "cholmod-kkt"}) {
+  for (const char* name : {"cholmod", "cholmod-kkt", "split", "schur", "dual", "pcg"}) {
     registry.add_missing(name, "it needs BQBENCH_PEERS=ON and libsuitesparse-dev");
   }
 #endif
@@ -33,6 +37,12 @@ Registry builtin_backends() {
   registry.add(mumps_backend());
 #else
   registry.add_missing("mumps", "it needs BQBENCH_PEERS=ON and libmumps-dev");
+#endif
+#ifdef BQBENCH_WITH_CHOLMOD
+  registry.add(split_backend());
+  registry.add(schur_backend());
+  registry.add(dual_backend());
+  registry.add(pcg_backend());
 #endif
   return registry;
 }

@@ -7,6 +7,7 @@ set(public_headers
   solvers/backends/augmented_backend.hpp
   solvers/backends/backend.hpp
   solvers/backends/node_work.hpp
+  solvers/backends/effort.hpp
   solvers/backends/refinement.hpp
   solvers/backends/registry.hpp
   solvers/backends/sweep.hpp
@@ -28,6 +29,7 @@ set(public_headers
   generators/lp/mps_writer.hpp
   generators/lp/random_lp.hpp
   generators/matrix_market/instance_folder.hpp
+  generators/models/models.hpp
   generators/random/random_instance.hpp
   generators/smps/smps.hpp)
 foreach(header IN LISTS public_headers)

@@ -21,8 +21,18 @@ class Breakdown : public std::runtime_error {
   /// The node's id in the whole tree.
   [[nodiscard]] int node() const { return node_; }
 
+ protected:
+  /// For a failure that belongs to no one node, and so blames the root.
+  explicit Breakdown(const std::string& message) : std::runtime_error(message), node_(0) {}
+
  private:
   int node_;
+};
+
+/// An iterative `solve` stopped far from the solution. Its last iterate is in dy.
+class NoConvergence : public Breakdown {
+ public:
+  explicit NoConvergence(const std::string& message) : Breakdown(message) {}
 };
 
 /// "unknown back-end 'bq-mip'; did you mean 'bq-mpi'? (known: ...)"

@@ -7,10 +7,9 @@
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench {
-namespace {
 
-std::vector<double> normal_diagonal(const Tree& tree, std::span<const double> d) {
-  std::vector<double> diagonal(tree.rows());
+void normal_diagonal(const Tree& tree, std::span<const double> d, std::span<double> diagonal) {
+  std::ranges::fill(diagonal, 0.0);
   const auto add_squares = [&](const Block& block, const Node& rows, const Node& columns) {
     block.for_each([&](int i, int j, double value) {
       diagonal[rows.row_offset + i] += value * value * d[columns.column_offset + j];
@@ -20,10 +19,7 @@ std::vector<double> normal_diagonal(const Tree& tree, std::span<const double> d)
     add_squares(node.a, node, node);
     if (node.parent >= 0) add_squares(node.t, node, tree.node(node.parent));
   }
-  return diagonal;
 }
-
-}  // namespace
 
 NormalMatrix::NormalMatrix(const Tree& tree, std::span<const double> d)
     : tree_(&tree), d_(d), columns_(tree.columns()) {}
@@ -37,7 +33,8 @@ void NormalMatrix::multiply(std::span<const double> y, std::span<double> result)
 // One step of Hager's method from the largest diagonal entry j: |M| >= |M sign(M e_j)|.
 double NormalMatrix::norm() {
   if (norm_ >= 0) return norm_;
-  std::vector<double> v = normal_diagonal(*tree_, d_);
+  std::vector<double> v(tree_->rows());
+  normal_diagonal(*tree_, d_, v);
   const double largest = max_norm(*tree_, v);
   for (double& entry : v) entry = entry == largest ? 1 : 0;
   multiply(v, v);

@@ -7,6 +7,9 @@
 
 namespace bqbench {
 
+/// The diagonal of A D A^T, with an entry for each row.
+void normal_diagonal(const Tree& tree, std::span<const double> d, std::span<double> diagonal);
+
 /// M = A D A^T as an operator on the model's own blocks: the judge of every back-end's answer.
 /// All functions are collective.
 class NormalMatrix {

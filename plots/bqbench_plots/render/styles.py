@@ -11,6 +11,8 @@ HUES = {
     "bq-mpi": ("#0072b2", "o"), "bq-serial": ("#56b4e9", "s"), "bq-simd": ("#d55e00", "D"),
     "bq-qr": ("#009e73", "^"), "bq-sparse": ("#e69f00", "v"), "scalapack": ("#666666", "P"),
     "cholmod": ("#cc79a7", "<"), "cholmod-kkt": ("#882255", ">"), "mumps": ("#999933", "p"),
+    "split": ("#332288", "h"), "schur": ("#44aa99", "d"), "dual": ("#8c510a", "8"),
+    "pcg": ("#aa4499", "H"),
     "auto": ("#000000", "*"),
     "bq-mpi gescher": ("#882255", "v"), "bq-mpi gescher-myrinet": ("#009e73", "^"),
     "bq-mpi modern": ("#332288", "o"), "bq-simd modern": ("#e69f00", "D"),

@@ -22,10 +22,13 @@ class CholmodAugmented final : public AugmentedPeer {
                        shifted() ? ", shifted and refined" : "");
   }
 
+  [[nodiscard]] Effort effort() const override { return session_.effort(); }
+
  private:
   void analyze_matrix(Entries entries) override {
     const auto set_matrix = [&] {
-      session_.set_matrix(unknowns(), unknowns(), true, entries.row, entries.column, entries.value);
+      session_.set_matrix(unknowns(), unknowns(), Stored::upper, entries.row, entries.column,
+                          entries.value);
     };
     cholmod_common& common = session_.common();
     common.supernodal = CHOLMOD_SIMPLICIAL;  // the supernodal code has no LDL^T
@@ -34,15 +37,9 @@ class CholmodAugmented final : public AugmentedPeer {
     set_matrix();
     choose_ordering();
 
-    // CHOLMOD would permute the matrix in every factorization, unless it is in order already.
-    order_.assign(session_.order().begin(), session_.order().end());
-    std::vector<int> place(unknowns());
-    for (int k = 0; k < unknowns(); ++k) place[order_[k]] = k;
-    for (int& row : entries.row) row = place[row];
-    for (int& column : entries.column) column = place[column];
+    order_ = session_.renumber(entries.row, entries.column);
     set_matrix();
-    common.postorder = 0;
-    session_.analyze(std::vector{CHOLMOD_NATURAL});
+    session_.analyze_in_order();
     permuted_.resize(unknowns());
   }
 

@@ -15,7 +15,7 @@ namespace bqbench {
 namespace {
 
 /// CHOLMOD takes A D^1/2, and forms the product with its transpose as it factorizes.
-class CholmodNormal final : public Backend {
+class CholmodNormal final : public Backend, public StatesEffort {
  public:
   void analyze(const Tree& tree) override {
     tree_ = &tree;
@@ -40,8 +40,7 @@ class CholmodNormal final : public Backend {
     }
     if (session_.factorize()) return;
     const std::size_t row = session_.order()[session_.factor().minor];
-    const auto after = std::ranges::upper_bound(tree_->nodes(), row, {}, &Node::row_offset);
-    throw Breakdown(std::prev(after)->id, "A D A^T is not positive definite");
+    throw Breakdown(node_with(*tree_, Axis::rows, row).id, "A D A^T is not positive definite");
   }
 
   void solve(std::span<const double> b, std::span<double> dy) override {
@@ -49,8 +48,16 @@ class CholmodNormal final : public Backend {
   }
 
   [[nodiscard]] std::string settings() const override {
-    return fmt::format("{} ordering, {}", ordering_,
-                       session_.factor().is_super != 0 ? "supernodal" : "simplicial");
+    return fmt::format("{} ordering, {}", ordering_, session_.method());
+  }
+
+  [[nodiscard]] Effort effort() const override {
+    Effort total = session_.effort();
+    const std::span<const int> starts = session_.column_starts();
+    for (std::size_t j = 0; j + 1 < starts.size(); ++j) {
+      total.factor_flops += 2 * triangle_entries(starts[j + 1] - starts[j]);  // for the product
+    }
+    return total;
   }
 
  private:
@@ -73,8 +80,8 @@ class CholmodNormal final : public Backend {
       add(node.a, node);
       if (node.parent >= 0) add(node.t, tree_->node(node.parent));
     }
-    session_.set_matrix(static_cast<int>(whole.rows), static_cast<int>(whole.columns), false, rows,
-                        columns, values);
+    session_.set_matrix(static_cast<int>(whole.rows), static_cast<int>(whole.columns),
+                        Stored::whole, rows, columns, values);
   }
 
   const Tree* tree_ = nullptr;

@@ -71,7 +71,7 @@ std::span<const int> CholmodSession::order() const {
   return {static_cast<const int*>(factor_->Perm), factor_->n};
 }
 
-void CholmodSession::set_matrix(int rows, int columns, bool symmetric, std::span<int> row,
+void CholmodSession::set_matrix(int rows, int columns, Stored stored, std::span<int> row,
                                 std::span<int> column, std::span<double> value) {
   cholmod_triplet entries{};
   entries.nrow = rows;
@@ -80,7 +80,7 @@ void CholmodSession::set_matrix(int rows, int columns, bool symmetric, std::span
   entries.i = row.data();
   entries.j = column.data();
   entries.x = value.data();
-  entries.stype = symmetric ? 1 : 0;
+  entries.stype = static_cast<int>(stored);
   entries.itype = CHOLMOD_INT;
   entries.xtype = CHOLMOD_REAL;
   entries.dtype = CHOLMOD_DOUBLE;
@@ -106,6 +106,23 @@ std::string CholmodSession::analyze(std::span<const int> orderings, std::span<in
   return factor_->ordering == CHOLMOD_METIS ? "METIS" : "leaves-first";
 }
 
+std::vector<int> CholmodSession::renumber(std::span<int> row, std::span<int> column) const {
+  std::vector<int> place(order().size());
+  for (int k = 0; k < std::ssize(place); ++k) place[order()[k]] = k;
+  for (int& index : row) index = place[index];
+  for (int& index : column) index = place[index];
+  return {order().begin(), order().end()};
+}
+
+void CholmodSession::analyze_in_order() {
+  common_.postorder = 0;
+  analyze(std::vector{CHOLMOD_NATURAL});
+}
+
+std::string CholmodSession::method() const {
+  return factor_ != nullptr && factor_->is_super != 0 ? "supernodal" : "simplicial";
+}
+
 bool CholmodSession::factorize() {
   const WithoutOpenMp one_thread;
   check(cholmod_factorize(matrix_, factor_, &common_) != 0);
@@ -115,8 +132,9 @@ bool CholmodSession::factorize() {
 std::span<const double> CholmodSession::solve(std::span<const double> b) {
   if (b.empty()) return {};
   cholmod_dense view{};
-  view.nrow = view.nzmax = view.d = b.size();
-  view.ncol = 1;
+  view.nrow = view.d = factor_->n;
+  view.ncol = b.size() / factor_->n;
+  view.nzmax = b.size();
   view.x = const_cast<double*>(b.data());
   view.xtype = CHOLMOD_REAL;
   view.dtype = CHOLMOD_DOUBLE;

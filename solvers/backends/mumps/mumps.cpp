@@ -43,6 +43,12 @@ class MumpsInstance : public DMUMPS_STRUC_C {
 
   [[nodiscard]] int zero_pivots() const { return infog[28 - 1]; }
 
+  /// INFOG(29) counts in millions when it is negative.
+  [[nodiscard]] Effort effort() const {
+    const double entries = infog[29 - 1];
+    return {entries < 0 ? -1e6 * entries : entries, rinfog[3 - 1]};
+  }
+
   /// Returns INFOG(1), which is the same on all ranks and negative for an error.
   int run(Job next) {
     job = next;
@@ -71,6 +77,8 @@ class MumpsBackend final : public AugmentedPeer {
                        all_blocks_dense() ? "leaves-first ordering" : "QAMD ordering",
                        pivot_threshold(), shifted() ? ", shifted and refined" : "");
   }
+
+  [[nodiscard]] Effort effort() const override { return mumps_->effort(); }
 
  private:
   /// MUMPS's default is 0.01. In sparse blocks that delays many pivots, and refinement makes up for

@@ -18,7 +18,7 @@
 namespace bqbench {
 namespace {
 
-class PaperBackend final : public Backend {
+class PaperBackend final : public Backend, public StatesEffort {
  public:
   explicit PaperBackend(const BackendOptions& options) : observer_(options.observer) {}
 
@@ -59,6 +59,10 @@ class PaperBackend final : public Backend {
     finddy(1, dy);     // Step 1: (23), that is (26)-(29)
     bind_root(dy);     // Step 2: (24), that is (30) and (44)-(46), then (49)
     finddysparse(dy);  // Steps 3 and 4: (25), that is (47)-(61)
+  }
+
+  [[nodiscard]] Effort effort() const override {
+    return effort_of_nodes(*tree_, paper::factorize_effort);
   }
 
  private:

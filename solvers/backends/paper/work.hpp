@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/node_work.hpp"
 #include "solvers/backends/paper/factors.hpp"
 
@@ -15,6 +16,12 @@ inline NodeWork factorize_work(const Node& node) {
   if (is_head(node)) work += gram(n, m) + cholesky(n) + triangular_solve(n, m);
   if (node.parent < 0 || !node.owned) return work;
   return work + copy(m, p) + triangular_solve(m, p) + (is_head(node) ? 2 : 1) * gram(p, m);
+}
+
+inline Effort factorize_effort(const Node& node) {
+  const double m = node.rows();
+  const double n = is_head(node) ? node.columns() : 0;
+  return {triangle_entries(m) + triangle_entries(n) + m * n, factorize_work(node).flops};
 }
 
 /// T^T p, which the owner adds to the parent's sum.

@@ -101,16 +101,7 @@ std::vector<int> AugmentedPeer::leaves_first(std::vector<Run> runs) {
 }
 
 void AugmentedPeer::compute_shifts(std::span<const double> d) {
-  std::ranges::fill(shifts_, 0.0);
-  for (const Node& node : tree_->nodes()) {
-    const auto add = [&](const Block& block, const Node& owner) {
-      double* diagonal = shifts_.data() + node.row_offset;
-      const double* weight = d.data() + owner.column_offset;
-      block.for_each([&](int i, int j, double a) { diagonal[i] += a * a * weight[j]; });
-    };
-    add(node.a, node);
-    if (node.parent >= 0) add(node.t, tree_->node(node.parent));
-  }
+  normal_diagonal(*tree_, d, shifts_);
   largest_diagonal_ = max_norm(*tree_, shifts_);
   for (double& shift : shifts_)
     shift = shift > 0 ? relative_shift_ * shift : 1;  // 1 for an empty row

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "solvers/backends/augmented_backend.hpp"
+#include "solvers/backends/effort.hpp"
 #include "solvers/model/normal_matrix.hpp"
 
 namespace bqbench {
@@ -16,7 +17,7 @@ namespace bqbench {
 /// In a tree of dense blocks, `leaves_first` meets no zero pivot. Sparse blocks may have dependent
 /// rows, so there the zero block gets a small shift, which `solve` refines away. So does a dense
 /// tree once it has failed without.
-class AugmentedPeer : public AugmentedBackend {
+class AugmentedPeer : public AugmentedBackend, public StatesEffort {
  public:
   void analyze(const Tree& tree) final;
   void factorize(std::span<const double> d) final;

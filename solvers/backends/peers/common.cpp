@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "solvers/model/errors.hpp"
-#include "solvers/model/vectors.hpp"
 
 namespace bqbench {
 
@@ -15,6 +14,34 @@ void require_positive_weights(const Tree& tree, std::span<const double> d) {
   }
   bad_node = tree.comm().max(bad_node);
   if (bad_node >= 0) throw Breakdown(static_cast<int>(bad_node), "D is not positive");
+}
+
+const Node& node_with(const Tree& tree, Axis axis, std::size_t index) {
+  const auto first = [&](const Node& node) { return offset(node, axis); };
+  return *std::prev(std::ranges::upper_bound(tree.nodes(), index, {}, first));
+}
+
+// If T and A have the same density, the entries that A cannot hold are T's.
+double linking_columns(const StageSize& stage) {
+  const double beyond_a = stage.nonzeros / std::max(1.0, stage.rows) - stage.columns;
+  return beyond_a > 0 ? beyond_a : std::min(stage.parent_columns, stage.nonzeros / 4);
+}
+
+// A front fills up once its rows have several entries each; below that, it stays about as sparse.
+Cost front_cost(std::span<const StageSize> stages,
+                Front (*front_of)(const StageSize& stage, double links)) {
+  constexpr double kFlopsToMoveAnEntry = 100;
+  constexpr double kBytesPerEntry = 50;  // at the peak, which is in the analysis
+  Cost cost{.share_of_gemm = 0.2};
+  for (const StageSize& stage : stages) {
+    const auto [own, border] = front_of(stage, linking_columns(stage));
+    const double per_row = stage.nonzeros / std::max(1.0, stage.rows);
+    const double entries =
+        std::min(own * (own / 2 + border), own * (per_row * per_row + border / 4));
+    cost.flops += stage.nodes * entries * (kFlopsToMoveAnEntry + entries / std::max(1.0, own));
+    cost.bytes += stage.nodes * kBytesPerEntry * (entries + own);
+  }
+  return cost;
 }
 
 double stage_density(const StageSize& stage) {

@@ -41,7 +41,7 @@ bool invertible(Rows r) {
   return true;
 }
 
-class QrBackend final : public Backend {
+class QrBackend final : public Backend, public StatesEffort {
  public:
   explicit QrBackend(const BackendOptions& options) : observer_(options.observer) {}
 
@@ -83,6 +83,10 @@ class QrBackend final : public Backend {
 
   [[nodiscard]] std::string settings() const override {
     return fmt::format("Householder QR, {}", kernels_.target);
+  }
+
+  [[nodiscard]] Effort effort() const override {
+    return effort_of_nodes(*tree_, qr::factorize_effort);
   }
 
  private:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/node_work.hpp"
 #include "solvers/model/tree.hpp"
 
@@ -25,6 +26,14 @@ inline NodeWork factorize_work(const Node& node) {
   const double p = node.t.columns();
   return copy(m, n) + (node.leaf ? copy(m, n) : triangular_solve(n, m)) + absorb_work(n, m) +
          copy(m, p) + triangular_solve(m, p) + absorb_work(m, p);
+}
+
+/// The reflectors count as part of the factor.
+inline Effort factorize_effort(const Node& node) {
+  const double m = node.rows();
+  const double n = node.leaf ? 0 : node.columns();
+  return {triangle_entries(m) + triangle_entries(n) + m * (n + node.t.columns()),
+          factorize_work(node).flops};
 }
 
 /// Of the way up, and of the way down.

@@ -7,6 +7,7 @@
 #include <limits>
 #include <optional>
 
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/scalapack/assembly.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/model/vectors.hpp"
@@ -15,7 +16,7 @@
 namespace bqbench {
 namespace {
 
-class ScalapackBackend final : public Backend {
+class ScalapackBackend final : public Backend, public StatesEffort {
  public:
   void analyze(const Tree& tree) override {
     tree_ = &tree;
@@ -76,6 +77,12 @@ class ScalapackBackend final : public Backend {
   [[nodiscard]] std::string settings() const override {
     return fmt::format("{}x{} grid, blocks of {}", grid_->rows().places, grid_->columns().places,
                        grid_->rows().block);
+  }
+
+  /// Without the products that form the matrix, which are of lower order.
+  [[nodiscard]] Effort effort() const override {
+    const double n = order_;
+    return {triangle_entries(n), n * n * n / 3};
   }
 
  private:

@@ -19,12 +19,13 @@ simd::Target common_target(const Communicator& comm, std::optional<int> most_lan
                        [&](const simd::Target& target) { return target.lanes <= limit; });
 }
 
-class SimdBackend final : public Backend {
+class SimdBackend final : public Backend, public StatesEffort {
  public:
   SimdBackend(const BackendOptions& options, SimdChoices choices)
       : observer_(options.observer), choices_(choices) {}
 
   void analyze(const Tree& tree) override {
+    tree_ = &tree;
     waves_ = tree.waves();
     sweep_ = Sweep(tree, observer_);
     const simd::Target target = common_target(tree.comm(), choices_.most_lanes);
@@ -67,12 +68,17 @@ class SimdBackend final : public Backend {
 
   [[nodiscard]] std::string settings() const override { return settings_; }
 
+  [[nodiscard]] Effort effort() const override {
+    return effort_of_nodes(*tree_, simd::factorize_effort);
+  }
+
  private:
   [[nodiscard]] int number(const Wave& wave) const {
     return static_cast<int>(&wave - waves_.data());
   }
 
   ActivityObserver* observer_;
+  const Tree* tree_ = nullptr;
   SimdChoices choices_;
   std::span<const Wave> waves_;
   Sweep sweep_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/node_work.hpp"
 #include "solvers/model/tree.hpp"
 
@@ -14,6 +15,12 @@ inline NodeWork factorize_work(const Node& node) {
   const double p = node.owned ? node.t.columns() : 0;
   return dense_work::call(node_flops(m, n, p, node.leaf),
                           m * (n + p) + m * m / 2 + (node.leaf ? 0 : n * n + m * n));
+}
+
+inline Effort factorize_effort(const Node& node) {
+  const double m = node.rows();
+  const double n = node.leaf ? 0 : node.columns();
+  return {triangle_entries(m) + triangle_entries(n) + m * n, factorize_work(node).flops};
 }
 
 /// Of the way up, and of the way down.

@@ -1,10 +1,13 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "generators/random/random_instance.hpp"
+#include "generators/random/stream.hpp"
 #include "solvers/backends/augmented_backend.hpp"
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/registry.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/model/normal_matrix.hpp"
@@ -54,6 +57,8 @@ class ParallelPeer : public testing::TestWithParam<std::string> {
 };
 
 using ParallelAugmentedPeer = ParallelPeer;
+using ParallelShiftingPeer = ParallelPeer;
+using Strategy = ParallelPeer;
 
 TEST_P(ParallelPeer, ABreakdownNamesTheNode) {
   Instance instance = random_instance(dense_tree(), 1);
@@ -83,7 +88,7 @@ TEST(PeerCost, OnlyTheNormalEquationsGrowFasterThanTheTree) {
   }
 }
 
-TEST_P(ParallelAugmentedPeer, SolvesAConsistentSystemWithDependentRows) {
+TEST_P(ParallelShiftingPeer, SolvesAConsistentSystemWithDependentRows) {
   const Tree sparse = dependent_tree();
   const Tree dense = sparse.with_blocks([](const Node& node) {
     return NodeBlocks{node.a.to_dense(), node.t.to_dense()};
@@ -95,6 +100,7 @@ TEST_P(ParallelAugmentedPeer, SolvesAConsistentSystemWithDependentRows) {
     std::vector<double> dy(tree.rows());
     std::vector<double> residual(tree.rows());
     matrix.multiply(instance.b, b);
+    backend_ = builtin_backends().find(GetParam()).create({});
     backend_->analyze(instance.tree);
     backend_->factorize(instance.d);
     backend_->solve(b, dy);
@@ -125,7 +131,73 @@ TEST_P(ParallelAugmentedPeer, SolvesTheRegularizedSystem) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(, ParallelPeer, testing::Values("cholmod", "cholmod-kkt", "mumps"));
+// Conjugate gradients would hide a wrong factor, but for the number of their iterations.
+TEST_P(Strategy, SolvesRandomStructuresInTheIterationsThatItsTheoryAllows) {
+  for (std::uint64_t seed = 1; seed <= 30; ++seed) {
+    SCOPED_TRACE(seed);
+    RandomStream random(seed, 0, 99);
+    const int rows = random.integer(1, 30);
+    const TreeShape shape = seed % 3 == 0
+                                ? ragged_shape(3, 3, rows, seed)
+                                : regular_shape(rows, 2 * rows + 20, std::vector<int>(seed % 4, 2));
+    const Structure structure{std::array{1.0, 0.4, 0.08}[random.integer(0, 2)],
+                              random.integer(0, 60)};
+    Instance instance = random_instance(structured_tree(shape, structure, seed), seed);
+    const auto backend = builtin_backends().find(GetParam()).create({});
+    backend->analyze(instance.tree);
+    for (const double root_weight : {1.0, 1e-4}) {
+      for (double& d : part(instance.d, instance.tree.node(0), Axis::columns)) d *= root_weight;
+      std::vector<double> dy(instance.b.size());
+      std::vector<double> residual(dy.size());
+      backend->factorize(instance.d);
+      backend->solve(instance.b, dy);
+      EXPECT_LT(NormalMatrix(instance.tree, instance.d).backward_error(instance.b, dy, residual),
+                1e-13);
+      const int iterations = dynamic_cast<StatesEffort&>(*backend).effort().iterations;
+      EXPECT_EQ(iterations == 0, GetParam() == "split");
+      if (GetParam() != "pcg" || shape.size() == 1) {
+        EXPECT_LE(iterations, 5);
+      }
+    }
+  }
+}
+
+TEST_P(Strategy, SaysSoIfItCannotConverge) {
+  const Instance instance = random_instance(dependent_tree(), 1);
+  std::vector<double> b(instance.b.size());
+  b[3] = 1;  // in an empty row
+  std::vector<double> dy(b.size());
+  backend_->analyze(instance.tree);
+  backend_->factorize(instance.d);
+  EXPECT_THROW(backend_->solve(b, dy), NoConvergence);
+}
+
+// On one dense m x n block, the factor is one triangle: of the rows, of the columns, or of both.
+TEST_P(ParallelPeer, StatesTheSizeOfItsFactor) {
+  constexpr double kRows = 20;
+  constexpr double kColumns = 30;
+  const Instance instance =
+      random_instance(random_tree(regular_shape(kRows, kColumns, {}), 1, comm_), 1);
+  backend_->analyze(instance.tree);
+  backend_->factorize(instance.d);
+  const Effort effort = dynamic_cast<StatesEffort&>(*backend_).effort();
+  const bool augmented = dynamic_cast<AugmentedBackend*>(backend_.get()) != nullptr;
+  const double order = GetParam() == "dual" ? kColumns : kRows;
+  const double entries = triangle_entries(order) + (augmented ? kColumns * (kRows + 1) : 0);
+  const double flops = order * order * (order / 3 + (GetParam() == "dual" ? 0 : kColumns));
+  const double padding = GetParam() == "mumps" ? 3 : 1;  // it merges the fronts into one
+  EXPECT_GE(effort.factor_nonzeros, entries);
+  EXPECT_LE(effort.factor_nonzeros, padding * entries);
+  EXPECT_GE(effort.factor_flops, flops);
+  EXPECT_LE(effort.factor_flops, 1.15 * padding * flops);
+}
+
+INSTANTIATE_TEST_SUITE_P(, ParallelPeer,
+                         testing::Values("cholmod", "cholmod-kkt", "mumps", "split", "schur",
+                                         "dual", "pcg"));
+INSTANTIATE_TEST_SUITE_P(, ParallelShiftingPeer,
+                         testing::Values("cholmod-kkt", "mumps", "split", "schur", "dual", "pcg"));
+INSTANTIATE_TEST_SUITE_P(, Strategy, testing::Values("split", "schur", "dual", "pcg"));
 INSTANTIATE_TEST_SUITE_P(, ParallelAugmentedPeer, testing::Values("cholmod-kkt", "mumps"));
 
 }  // namespace
