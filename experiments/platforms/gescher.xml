@@ -6,6 +6,12 @@
     <prop id="source of nodes" value="Pflug, Halada and Lucka, section 4"/>
     <prop id="source of cores per node" value="Pflug, Halada and Lucka, section 4"/>
     <prop id="source of core speed" value="700 MHz from the paper; assumption: a peak of one double-precision flop a cycle"/>
+    <prop id="call time" value="1us"/>
+    <prop id="source of call time" value="assumption: 700 cycles to enter a BLAS routine and set up its loops"/>
+    <prop id="flop rate" value="490Mf"/>
+    <prop id="source of flop rate" value="assumption: a tuned BLAS reaches 70% of the peak on operands in cache"/>
+    <prop id="byte rate" value="700MBps"/>
+    <prop id="source of byte rate" value="assumption: one byte a cycle, for operands that are partly in cache"/>
     <prop id="source of in-node latency" value="assumption: MPI over the shared memory of a four-way Pentium III"/>
     <prop id="source of in-node bandwidth" value="assumption: MPI over the shared memory of a four-way Pentium III"/>
     <prop id="source of network latency" value="assumption: the paper names no network; MPI over TCP on switched Fast Ethernet"/>
