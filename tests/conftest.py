@@ -24,7 +24,7 @@ class Program:
             cwd=self.folder,
             capture_output=True,
             text=True,
-            env={**os.environ, **(env or {})},
+            env={**os.environ, "XDG_CACHE_HOME": str(self.folder.parent / "cache"), **(env or {})},
             timeout=600,
             **options
         )

@@ -38,6 +38,7 @@ Command reproduce_command();
 Command run_command();
 Command compare_command();
 Command solve_command();
+Command calibrate_command();
 Command plot_command();
 Command check_command();
 Command merge_command();

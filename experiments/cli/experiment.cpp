@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "experiments/launch/context.hpp"
+#include "experiments/runner/calibration.hpp"
 #include "experiments/runner/runner.hpp"
 #include "generators/matrix_market/instance_folder.hpp"
 
@@ -19,6 +20,7 @@ Experiment::Experiment(const Spec& spec, const std::filesystem::path& out,
                        const Invocation& invocation)
     : launcher_(invocation.launcher),
       title_(spec.name.empty() ? "run" : spec.name),
+      out_(out),
       cases_(cases_of(spec, launcher_)),
       results_(out, current_context(invocation.command_line), spec.name) {
   if (invocation.settings.flag("resume") && exists(out) && file_size(out) > 0) {
@@ -36,8 +38,9 @@ void Experiment::dump_to(const std::string& folder) {
   cases_.front().job.dump = folder;
 }
 
-bool Experiment::run() {
-  return run_cases(cases_, launcher_, results_, title_);
+bool Experiment::run(bool name_failures) {
+  const bool calibrated = use_calibrated_host(cases_, launcher_, results_, out_.parent_path());
+  return run_cases(cases_, launcher_, results_, title_, name_failures) && calibrated;
 }
 
 }  // namespace bqbench

@@ -20,14 +20,15 @@ class Experiment {
 
   /// The one case of the experiment also writes its instance and answer to `folder`.
   void dump_to(const std::string& folder);
-  /// Returns whether no case failed.
-  bool run();
+  /// Returns whether no case failed. With `name_failures`, each that does is reported at once.
+  bool run(bool name_failures = true);
   [[nodiscard]] const std::string& title() const { return title_; }
   [[nodiscard]] const ResultFile& results() const { return results_; }
 
  private:
   const Launcher& launcher_;
   std::string title_;
+  std::filesystem::path out_;
   std::vector<Case> cases_;
   ResultFile results_;
 };

@@ -21,6 +21,7 @@ std::vector<Command> all_commands() {
       run_command(),        //
       compare_command(),    //
       solve_command(),      //
+      calibrate_command(),  //
       plot_command(),       //
       check_command(),      //
       merge_command(),      //

@@ -27,7 +27,8 @@ bool seeks_breakdowns(const std::string& name) {
 
 /// A shipped spec under the user's flags, less the back-ends that are unwanted or not built,
 /// and the simulations that a launcher rules out.
-Spec study_spec(const std::string& name, Settings flags, const Launcher& launcher) {
+Spec study_spec(const std::string& study, const std::string& name, Settings flags,
+                const Launcher& launcher) {
   if (name == "smps" && !flags.has("smps")) return {name, {}};
   Settings choice = flags;
   choice.set("solve", "true");
@@ -36,7 +37,10 @@ Spec study_spec(const std::string& name, Settings flags, const Launcher& launche
   if (name != "smps") {
     for (const char* option : {"smps", "sample", "maximize", "minimize"}) flags.erase(option);
   }
-  Spec spec = read_spec(installation::data() / "specs" / (name + ".json"), flags.flag("quick"));
+  // A study may have its own form of a spec that both run.
+  const std::filesystem::path own = installation::data() / "specs" / (study + '-' + name + ".json");
+  Spec spec =
+      read_spec(exists(own) ? own : own.parent_path() / (name + ".json"), flags.flag("quick"));
   for (Settings& sweep : spec.sweeps) {
     std::vector<std::string> kept = sweep.list("backend");
     if (kept == std::vector<std::string>{"all"}) kept = backends_of(sweep, "all");
@@ -63,7 +67,7 @@ int run_study(const std::string& study, const std::vector<std::string>& spec_nam
     if (std::ranges::count(spec_names, name) == 0) {
       throw flags.error("only", unknown_name("experiment", name, spec_names).what());
     }
-    const Spec spec = study_spec(name, flags, invocation.launcher);
+    const Spec spec = study_spec(study, name, flags, invocation.launcher);
     if (spec.sweeps.empty()) continue;
     const std::filesystem::path file = out / (name + ".json");
     experiments.emplace_back(spec, file, invocation);
@@ -80,8 +84,7 @@ int run_study(const std::string& study, const std::vector<std::string>& spec_nam
   bool all_ok = true;
   for (Experiment& experiment : experiments) {
     const bool seeking = seeks_breakdowns(experiment.title());
-    if (seeking) fmt::print(stderr, "{}: a breakdown here is a finding\n", experiment.title());
-    all_ok &= experiment.run() || seeking;
+    all_ok &= experiment.run(!seeking) || seeking;
   }
   const int plotted = plotter.run(plot_arguments);
   return plotted != kSuccess || all_ok ? plotted : kBadAnswer;
@@ -106,7 +109,7 @@ Command reproduce_command() {
           "Reproduce the paper's Fig. 1 and Table 1, and judge its claims",
           "bqbench reproduce --quick --out results/latest",
           "",
-          study_options("reproduce", {"oversubscribe"}),
+          study_options("reproduce", {"clock", "oversubscribe"}),
           [](const Invocation& invocation) {
             return run_study(
                 "reproduce",

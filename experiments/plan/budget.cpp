@@ -78,9 +78,11 @@ Forecast Forecaster::operator()(const Case& one) {
   const double start =
       kSecondsPerEntry * entries / busy_cores * (one.job.instance.mu > 0 ? kPassesPerSolve : 1) +
       (ranks > 1 && !simulated ? kSecondsToStartMpi : 0);
-  const double passes = one.whole_solve
-                            ? kPassesPerSolve
-                            : one.job.warmup + static_cast<double>(one.job.samples) / one.rounds;
+  const double passes =
+      one.whole_solve
+          ? kPassesPerSolve
+          : one.job.warmup + static_cast<double>(one.job.samples) / one.rounds +
+                static_cast<double>(one.job.map_latencies.size() * one.job.map_bandwidths.size());
   const double round = start + passes * forecast.pass_seconds;
   forecast.seconds = one.rounds * round;
   // A worker reports by its own clock, and a simulated one says nothing of the wall's.

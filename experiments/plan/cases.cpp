@@ -18,6 +18,14 @@ constexpr std::size_t kMostCases = 100000;
 constexpr int kMostRanks = 1 << 20;
 constexpr int kMostSamples = 1000000;
 
+ClockKind clock_of(const Settings& sweep) {
+  const std::vector<std::string> known = names_of(ClockKind());
+  const std::string name = sweep.text("clock", known.front());
+  const auto found = std::ranges::find(known, name);
+  if (found == known.end()) throw sweep.error("clock", unknown_name("clock", name, known).what());
+  return static_cast<ClockKind>(found - known.begin());
+}
+
 /// All that the cases of one sweep have in common.
 Case common_case(const Settings& sweep) {
   Case common;
@@ -39,6 +47,13 @@ Case common_case(const Settings& sweep) {
       throw sweep.error("solve", fmt::format("cannot be combined with {}", other));
     }
   }
+  common.job.clock = clock_of(sweep);
+  common.calibrate = sweep.flag("calibrate");
+  if (sweep.has("map-latencies") != sweep.has("map-bandwidths")) {
+    throw InputError("--map-latencies and --map-bandwidths go together");
+  }
+  common.job.map_latencies = sweep.numbers("map-latencies", {});
+  common.job.map_bandwidths = sweep.numbers("map-bandwidths", {});
   common.oversubscribe = sweep.flag("oversubscribe");
   common.time_budget = sweep.number("time-budget", 300);
   common.memory_budget = sweep.bytes("memory-budget", 0);
@@ -94,7 +109,8 @@ void append_cases(const Settings& sweep, const Launcher& launcher, std::vector<C
     throw InputError(fmt::format("the sweep has more than {} cases", kMostCases));
   }
 
-  Case one = common_case(sweep);
+  const Case common = common_case(sweep);
+  Case one = common;
   for (const InstanceSpec& instance : instances) {
     one.base_instance = instance_key(describe(instance));
     one.group = sweep.flag("interleave") ? "" : one.base_instance;
@@ -105,6 +121,11 @@ void append_cases(const Settings& sweep, const Launcher& launcher, std::vector<C
         one.placement.blas_kernel = sweep.text("blas-kernel");
         one.job.instance = instance;
         one.placement.calls_mpi = backend_of(one).calls_mpi;
+        const bool counted = placement.simulated() && common.job.clock == ClockKind::counted;
+        const bool once = counted && sweep.flag("once");
+        one.job.warmup = counted ? 0 : common.job.warmup;
+        one.job.samples = once ? 1 : common.job.samples;
+        one.rounds = once ? 1 : common.rounds;
         if (sweep.flag("weak")) {
           one.job.instance.weak = true;
           int& subtrees = one.job.instance.fanout.front();
@@ -138,9 +159,17 @@ const std::vector<Option>& sweep_options() {
          {"simulate", "PLATFORM",
           "Simulate on gescher, gescher-myrinet, modern, host or a SimGrid XML file; none "
           "measures"},
+         {"clock", "KIND",
+          "Charge a simulated rank for its counted work (default), or for the host's time: "
+          "counted or host"},
+         {"map-latencies", "SECONDS",
+          "On the counted clock, also time a pass at each of these latencies between nodes"},
+         {"map-bandwidths", "BYTES/S", "The bandwidths to combine with those latencies"},
+         {"calibrate", "", "Measure host's rates anew, in turns with the measured cases"},
          {"oversubscribe", "", "Run rank counts above the cores too, and mark them"},
          {"repetitions", "N", "Timed samples of each case (default 9)"},
          {"rounds", "N", "Fresh processes that share the samples; cases take turns (default 3)"},
+         {"once", "", "Take one sample on the counted clock, where all are equal"},
          {"interleave", "", "Let cases on different instances take turns too"},
          {"warmup", "N", "Untimed passes in each process (default 1)"},
          {"refine", "N",
@@ -185,6 +214,7 @@ CaseId identify(const Case& one) {
   if (one.placement.simulated()) {
     id.mode = Mode::simulated;
     id.platform = platform_named(one.placement.platform);
+    id.clock = one.job.clock;
   }
   return id;
 }

@@ -16,6 +16,7 @@ struct Case {
   int rounds = 1;
   bool whole_solve = false;  ///< it yields an entry of `solves` in place of a record
   bool oversubscribe = false;
+  bool calibrate = false;  ///< `host` gets fresh rates, measured in turns with such cases
   double time_budget = 0;
   double memory_budget = 0;
   double timeout = 0;         ///< 0 to derive it from the estimate

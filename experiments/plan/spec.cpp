@@ -173,7 +173,10 @@ Spec read_spec(const fs::path& path, bool quick) {
 }
 
 Spec with_flags(Spec spec, const Settings& flags) {
-  for (Settings& sweep : spec.sweeps) override_sweep(sweep, flags);
+  for (Settings& sweep : spec.sweeps) {
+    if (flags.has("repetitions") || flags.has("rounds")) sweep.erase("once");
+    override_sweep(sweep, flags);
+  }
   return spec;
 }
 

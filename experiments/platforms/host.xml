@@ -1,6 +1,7 @@
 <?xml version="1.0"?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
 <platform version="4.1">
+  <!-- This is host on the host's clock; on the counted clock it is the file of bqbench calibrate. -->
   <!-- Equal to the speed below, so that computing takes as long as it did on the host. -->
   <config><prop id="smpi/host-speed" value="1Gf"/></config>
   <zone id="host" routing="Full">

@@ -6,6 +6,18 @@
     <prop id="source of nodes" value="assumption"/>
     <prop id="source of cores per node" value="assumption: one server processor a node"/>
     <prop id="source of core speed" value="assumption: 3 GHz and 16 double-precision flops a cycle"/>
+    <prop id="call time" value="140ns"/>
+    <prop id="source of call time" value="bqbench calibrate on an AMD EPYC (Zen 2) core of 44 Gflop/s, rounded"/>
+    <prop id="flop rate" value="23Gf"/>
+    <prop id="source of flop rate" value="bqbench calibrate on an AMD EPYC (Zen 2) core of 44 Gflop/s, rounded"/>
+    <prop id="byte rate" value="15GBps"/>
+    <prop id="source of byte rate" value="bqbench calibrate on an AMD EPYC (Zen 2) core of 44 Gflop/s, rounded"/>
+    <prop id="bq-simd call time" value="33ns"/>
+    <prop id="source of bq-simd call time" value="bqbench calibrate on an AMD EPYC (Zen 2) core of 44 Gflop/s, rounded"/>
+    <prop id="bq-simd flop rate" value="31Gf"/>
+    <prop id="source of bq-simd flop rate" value="bqbench calibrate on an AMD EPYC (Zen 2) core of 44 Gflop/s, rounded"/>
+    <prop id="bq-simd byte rate" value="51GBps"/>
+    <prop id="source of bq-simd byte rate" value="bqbench calibrate on an AMD EPYC (Zen 2) core of 44 Gflop/s, rounded"/>
     <prop id="source of in-node latency" value="assumption: MPI over shared memory"/>
     <prop id="source of in-node bandwidth" value="assumption: one core copying through shared memory"/>
     <prop id="source of network latency" value="assumption: InfiniBand through one switch"/>

@@ -49,6 +49,7 @@ void CaseId::fields(Fields& io, unsigned rules) {
   io("instance", instance, rules);
   io("mode", mode, rules);
   io("platform", platform);
+  io("clock", clock);
 }
 
 PlatformInfo platform_named(const std::filesystem::path& file) {
@@ -57,6 +58,10 @@ PlatformInfo platform_named(const std::filesystem::path& file) {
 
 std::vector<std::string> names_of(Mode) {
   return {"measured", "oversubscribed", "simulated"};
+}
+
+std::vector<std::string> names_of(ClockKind) {
+  return {"counted", "host"};
 }
 
 std::string instance_key(const InstanceInfo& instance, KnownBy way) {
@@ -70,9 +75,9 @@ std::string instance_key(const InstanceInfo& instance, KnownBy way) {
 }
 
 std::string case_key(const CaseId& id, KnownBy way) {
-  return fmt::format("{}\n{} {} {}\n{}\n{}", id.backend, id.ranks, id.split,
-                     id.mode == Mode::simulated, id.platform ? id.platform->name : "",
-                     instance_key(id.instance, way));
+  return fmt::format("{}\n{} {} {} {}\n{}\n{}", id.backend, id.ranks, id.split,
+                     id.mode == Mode::simulated, id.clock == ClockKind::counted,
+                     id.platform ? id.platform->name : "", instance_key(id.instance, way));
 }
 
 std::string instance_label(const InstanceInfo& instance) {
@@ -91,6 +96,7 @@ std::string case_label(const CaseId& id) {
   std::string label = fmt::format("{} NP={} {}", id.backend, id.ranks, instance_label(id.instance));
   if (id.split != "balanced") label += " split=" + id.split;
   if (id.platform) label += " on " + id.platform->name;
+  if (id.clock == ClockKind::host) label += " clock=host";
   return label;
 }
 

@@ -66,6 +66,10 @@ std::string name_of(Choice choice) {
   return names_of(choice)[static_cast<std::size_t>(choice)];
 }
 
+/// What a simulated rank is charged for computing: its stated work, or the host's time.
+enum class ClockKind { counted, host };
+std::vector<std::string> names_of(ClockKind);
+
 /// What a record or a solve is of.
 struct CaseId {
   std::string backend = {};
@@ -74,6 +78,7 @@ struct CaseId {
   InstanceInfo instance = {};
   Mode mode = Mode::measured;
   std::optional<PlatformInfo> platform = {};
+  std::optional<ClockKind> clock = {};  ///< a simulation that names none had the host's
 
   /// `rules` are those of the fields that a record must have, and a solve need not.
   void fields(Fields& io, unsigned rules);

@@ -42,6 +42,13 @@ void Record::Machine::fields(Fields& io) {
   io("bandwidth_bytes", bandwidth_bytes);
 }
 
+void Record::Network::fields(Fields& io) {
+  io("latency", latency, Fields::kRequired);
+  io("bandwidth", bandwidth, Fields::kRequired);
+  io("seconds", seconds, Fields::kRequired);
+  io("communication", communication, Fields::kAlways);
+}
+
 void Record::Estimate::fields(Fields& io) {
   io("seconds", seconds, Fields::kAlways);
   io("bytes", bytes, Fields::kAlways);
@@ -62,6 +69,8 @@ void Record::fields(Fields& io) {
   io("block_bytes", block_bytes);
   io("peak_rss_bytes", peak_rss_bytes);
   io("received_bytes", received_bytes);
+  io("busiest_seconds", busiest_seconds);
+  io("networks", networks);
   io("settings", settings);
   io("blas_kernel", blas_kernel);
   io("remarks", remarks);

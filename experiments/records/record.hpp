@@ -43,6 +43,14 @@ struct Record {
     Samples peak_flops, bandwidth_bytes;
     void fields(Fields& io);
   };
+  /// One more factorize plus solve, with another network between the simulated nodes.
+  struct Network {
+    double latency = 0;
+    double bandwidth = 0;
+    double seconds = 0;
+    double communication = 0;
+    void fields(Fields& io);
+  };
   struct Estimate {
     double seconds = 0;
     double bytes = 0;
@@ -63,6 +71,8 @@ struct Record {
   std::optional<double> block_bytes = {};
   std::optional<double> peak_rss_bytes = {};
   std::optional<double> received_bytes = {};
+  std::optional<double> busiest_seconds = {};
+  std::vector<Network> networks = {};
   std::string settings = {};
   std::string blas_kernel = {};
   std::vector<std::string> remarks = {};

@@ -110,6 +110,7 @@ std::vector<Case> cases_of_either(const Spec& spec, const Contenders& builds,
     }
     sweep.set("backend", builds.after.backends().front());
     for (Case one : cases_of({spec.name, {sweep}}, launcher)) {
+      if (one.placement.simulated() && !builds.before.has_clocks()) one.job.clock = ClockKind::host;
       stage_sizes(one.job.instance);  // bad files are bad input, and no lost case
       for (const std::string& backend : backends) {
         one.job.backend = backend;

@@ -67,12 +67,20 @@ bool Contender::has(const std::string& backend) const {
   return std::ranges::count(backends_, backend) > 0;
 }
 
+bool Contender::has_clocks() const {
+  constexpr double kPatience = 60;
+  return !run({"--clock", "host", "--time-budget", "1e-12"}, kPatience).refused;
+}
+
 Observation Contender::observe(const Case& one) const {
   Observation seen;
   seen.reason = "no such back-end in " + program_;
   if (has(one.job.backend)) {
     std::vector<std::string> options = options_for(one);
     options.insert(options.end(), extra_words_.begin(), extra_words_.end());
+    if (one.placement.simulated() && one.job.clock == ClockKind::host && has_clocks()) {
+      options.insert(options.end(), {"--clock", "host"});
+    }
     const Reply reply =
         run(options, one.timeout > 0 ? one.timeout : kPatienceInTimeBudgets * one.time_budget);
     if (reply.results.records.empty()) {

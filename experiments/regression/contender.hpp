@@ -24,6 +24,8 @@ class Contender {
 
   [[nodiscard]] const std::vector<std::string>& backends() const { return backends_; }
   [[nodiscard]] bool has(const std::string& backend) const;
+  /// Whether it takes --clock. A release that does not simulates on the host's.
+  [[nodiscard]] bool has_clocks() const;
   /// The program and its commit.
   [[nodiscard]] const std::string& name() const { return name_; }
 

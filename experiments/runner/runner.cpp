@@ -61,10 +61,11 @@ Solve typical_solve(std::vector<Solve> rounds) {
 
 class Runner {
  public:
-  Runner(const Launcher& launcher, ResultFile& results, std::string title)
+  Runner(const Launcher& launcher, ResultFile& results, std::string title, bool name_failures)
       : launcher_(launcher),
         results_(results),
         title_(std::move(title)),
+        name_failures_(name_failures),
         choose_kernel_(launcher) {}
 
   /// Forecasts every case first, so that bad input shows before anything runs.
@@ -176,7 +177,8 @@ class Runner {
     const Record& record = running.record;
     if (record.status == Status::failed) {
       all_ok_ = false;
-      progress_.note(fmt::format("{} failed: {}", case_label(record.id), record.reason));
+      if (name_failures_)
+        progress_.note(fmt::format("{} failed: {}", case_label(record.id), record.reason));
     }
     if (!running.one->whole_solve) {
       results_.records.renew(record);
@@ -191,6 +193,7 @@ class Runner {
   const Launcher& launcher_;
   ResultFile& results_;
   std::string title_;
+  bool name_failures_;
   KernelChooser choose_kernel_;
   std::vector<std::vector<Running>> groups_;
   Progress progress_;
@@ -204,8 +207,8 @@ class Runner {
 }  // namespace
 
 bool run_cases(const std::vector<Case>& cases, const Launcher& launcher, ResultFile& results,
-               const std::string& title) {
-  Runner runner(launcher, results, title);
+               const std::string& title, bool name_failures) {
+  Runner runner(launcher, results, title, name_failures);
   runner.plan(cases);
   return runner.run();
 }

@@ -14,6 +14,6 @@ namespace bqbench {
 /// Cases on one instance take turns, each round in a fresh process, so that a drift of the
 /// machine's speed, or one lucky memory layout, does not favour one of them.
 bool run_cases(const std::vector<Case>& cases, const Launcher& launcher, ResultFile& results,
-               const std::string& title);
+               const std::string& title, bool name_failures);
 
 }  // namespace bqbench

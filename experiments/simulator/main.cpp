@@ -1,14 +1,15 @@
 // The worker on SimGrid's SMPI: bqbench-simulator PLATFORM RANKS JOB.
 //
-// Every rank is a coroutine of this process and runs the real code. Its computing is timed on the
-// host and scaled; its messages cross the modelled network. This main stands in for smpirun, a
-// shell script that splits paths at spaces and needs a list of the platform's hosts.
+// Every rank is a coroutine of this process and runs the real code. It is charged for the work that
+// it states, or for the host's time; its messages cross the modelled network. This main stands in
+// for smpirun, a shell script that splits paths at spaces and needs a list of the platform's hosts.
 
 #include <fmt/core.h>
 #include <sys/prctl.h>
 
 #include <csignal>
 #include <simgrid/s4u/Actor.hpp>
+#include <simgrid/s4u/Barrier.hpp>
 #include <xbt/config.hpp>
 
 #include "experiments/simulator/platform.hpp"
@@ -23,36 +24,63 @@ namespace s4u = simgrid::s4u;
 
 constexpr const char* kApplication = "bqbench";
 
-void run_rank(const Task& task, const Registry& backends, Reply& reply) {
+/// All ranks share one.
+class PlatformClock final : public CountedClock {
+ public:
+  PlatformClock(const Platform& platform, int ranks)
+      : platform_(platform), barrier_(s4u::Barrier::create(ranks)) {}
+
+  void charge(const NodeWork& work) override {
+    s4u::this_actor::execute(platform_.peak_flops_for(work));
+  }
+  void align() override { barrier_->wait(); }
+  void use_network(double latency, double bandwidth) override {
+    int rank = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    align();
+    if (rank == 0) platform_.set_network(latency, bandwidth);
+    align();
+  }
+
+ private:
+  const Platform& platform_;
+  s4u::BarrierPtr barrier_;
+};
+
+void run_rank(const MeasureJob& job, const Registry& backends, CountedClock* counted,
+              Reply& reply) {
   MPI_Init(nullptr, nullptr);
   {
     const Communicator comm = from_mpi(MPI_COMM_WORLD);
-    const Worker worker{comm, backends, Mode::simulated, MPI_Wtime,
-                        [&](std::string_view line) { send_progress(comm, line); }};
-    Reply own = reply_to(task, worker);
+    const Worker worker{comm, backends, Mode::simulated,
+                        // MPI_Wtime itself takes simulated time.
+                        counted != nullptr ? s4u::Engine::get_clock : MPI_Wtime,
+                        [&](std::string_view line) { send_progress(comm, line); }, counted};
+    Reply own = reply_to(job, worker);
     if (comm.rank() == 0) reply = std::move(own);
   }
   MPI_Finalize();
 }
 
-Reply simulate(s4u::Engine& engine, const std::string& file, int ranks, const Task& task) {
-  const Platform platform(engine, file);
+Reply simulate(s4u::Engine& engine, const std::string& file, int ranks, const MeasureJob& job) {
+  const Platform platform(engine, file, job.clock, job.backend);
   const std::vector<s4u::Host*> hosts = platform.place(ranks);
   const PlatformInfo description = platform.describe();
   if (hosts.empty()) {
-    const auto& job = std::get<MeasureJob>(task);
-    return {Record{
-        .id = {job.backend, ranks, job.split, describe(job.instance), Mode::simulated, description},
-        .reason = fmt::format("{} ranks need more than the platform's {} cores", ranks,
-                              platform.cores())}};
+    return {Record{.id = {job.backend, ranks, job.split, describe(job.instance), Mode::simulated,
+                          description, job.clock},
+                   .reason = fmt::format("{} ranks need more than the platform's {} cores", ranks,
+                                         platform.cores())}};
   }
   SMPI_init();
   SMPI_app_instance_register(kApplication, nullptr, ranks);
   const Registry backends = builtin_backends();
+  PlatformClock clock(platform, ranks);
+  CountedClock* counted = job.clock == ClockKind::counted ? &clock : nullptr;
   Reply reply{.failure = "the simulated ranks did not finish"};
   for (int rank = 0; rank < ranks; ++rank) {
-    const s4u::ActorPtr actor = s4u::Actor::create(std::to_string(rank), hosts[rank],
-                                                   [&] { run_rank(task, backends, reply); });
+    const s4u::ActorPtr actor = s4u::Actor::create(
+        std::to_string(rank), hosts[rank], [&] { run_rank(job, backends, counted, reply); });
     actor->set_property("instance_id", kApplication);
     actor->set_property("rank", std::to_string(rank));
   }
@@ -72,7 +100,8 @@ Reply simulator_reply(const std::vector<std::string>& arguments) {
                               "surf/precision:1e-10", "smpi/privatization:no"}) {
     simgrid::config::set_parse(setting);
   }
-  return simulate(engine, arguments[0], std::stoi(arguments[1]), decode_job(arguments[2]).task);
+  return simulate(engine, arguments[0], std::stoi(arguments[1]),
+                  std::get<MeasureJob>(decode_job(arguments[2]).task));
 }
 
 }  // namespace

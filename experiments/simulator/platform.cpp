@@ -3,12 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <limits>
 #include <simgrid/s4u/Host.hpp>
 #include <simgrid/s4u/Link.hpp>
 #include <simgrid/s4u/NetZone.hpp>
+#include <span>
 #include <xbt/config.hpp>
+#include <xbt/parse_units.hpp>
 
 #include "experiments/hardware/probes.hpp"
 #include "solvers/model/errors.hpp"
@@ -19,23 +22,26 @@ namespace {
 namespace s4u = simgrid::s4u;
 namespace config = simgrid::config;
 
+constexpr const char* kUnsourced = "the platform file";
+
 struct Route {
+  std::vector<s4u::Link*> links;
   double latency = 0;
   double bandwidth = std::numeric_limits<double>::infinity();
 };
 
 Route route_between(const s4u::Host& from, const s4u::Host& to) {
   Route route;
-  std::vector<s4u::Link*> links;
-  from.route_to(&to, links, &route.latency);
-  for (const s4u::Link* link : links)
+  from.route_to(&to, route.links, &route.latency);
+  for (const s4u::Link* link : route.links)
     route.bandwidth = std::min(route.bandwidth, link->get_bandwidth());
   return route;
 }
 
 }  // namespace
 
-Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file)
+Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file, ClockKind clock,
+                   const std::string& backend)
     : engine_(engine), file_(file) {
   try {
     engine.load_platform(std::filesystem::absolute(file).string());
@@ -52,16 +58,75 @@ Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file)
   const auto set_default = [](const char* name, const std::string& value) {
     if (config::is_default(name)) config::set_as_string(name, value);
   };
-  // SMPI scales each stretch of computing by host speed / core speed. Both are peak rates, so the
-  // code is taken to reach the same share of the peak there as here.
-  if (config::is_default("smpi/host-speed")) {
-    host_speed_ = std::max(measure_peak_flops(), measure_peak_flops());
-    config::set_as_string("smpi/host-speed", fmt::format("{:.0f}f", host_speed_));
+  if (clock == ClockKind::counted) {
+    config::set_as_string("smpi/simulate-computation", "no");
+    read_rates(backend);
+  } else if (config::is_default("smpi/host-speed")) {
+    // SMPI scales each stretch of computing by host speed / core speed. Both are peak rates, so the
+    // code is taken to reach the same share of the peak there as here.
+    const double host_speed = std::max(measure_peak_flops(), measure_peak_flops());
+    config::set_as_string("smpi/host-speed", fmt::format("{:.0f}f", host_speed));
+    of_clock_.push_back({"host speed", host_speed, "flop/s",
+                         "this host's FMA peak, measured in each round (the last is shown). "
+                         "Compute time is the host's, times host speed / core speed"});
   }
   set_default("smpi/cpu-threshold", "0");
   // SMPI's default collectives send every rank's message to one.
   set_default("smpi/allreduce", "rdb");
   set_default("smpi/barrier", "ompi_bruck");
+}
+
+void Platform::read_rates(const std::string& backend) {
+  const auto read = [&](const std::string& rate, const char* unit, auto parse, double fallback,
+                        const char* assumption) {
+    const std::string own = backend + ' ' + rate;
+    const std::string name = property(own, "").empty() ? rate : own;
+    const std::string text = property(name, "");
+    if (text.empty()) {
+      of_clock_.push_back({name, fallback, unit, assumption});
+      return fallback;
+    }
+    double value = 0;
+    try {
+      value = parse(file_.string(), 0, text, "");
+    } catch (const std::exception&) {
+      value = 0;
+    }
+    if (!std::isnormal(value) || value < 0) {
+      throw InputError(fmt::format(
+          "{}: property '{}': expected a positive amount such as 1us, 490Mf or 700MBps, not '{}'",
+          file_.string(), name, text));
+    }
+    of_clock_.push_back({name, value, unit, property("source of " + name, kUnsourced)});
+    return value;
+  };
+  // The fallbacks are roughly bq-mpi's rates on a Zen 2 core, over that core's peak.
+  const double peak = hosts_.front()->get_speed();
+  seconds_per_ = {
+      read("call time", "s", xbt_parse_get_time, 6000 / peak,
+           "assumption, as the file gives none: 6000 flops at the core speed"),
+      1 / read("flop rate", "flop/s", xbt_parse_get_speed, 0.5 * peak,
+               "assumption, as the file gives none: half the core speed"),
+      1 / read("byte rate", "B/s", xbt_parse_get_bandwidth, 0.3 * peak,
+               "assumption, as the file gives none: 0.3 bytes for a flop of core speed")};
+}
+
+double Platform::peak_flops_for(const NodeWork& work) const {
+  return hosts_.front()->get_speed() *
+         (work.calls * seconds_per_.calls + work.flops * seconds_per_.flops +
+          work.bytes * seconds_per_.bytes);
+}
+
+void Platform::set_network(double latency, double bandwidth) const {
+  const s4u::Host& first = *hosts_.front();
+  for (const s4u::Host* other : std::span(hosts_).subspan(1)) {
+    for (const Route& route : {route_between(first, *other), route_between(*other, first)}) {
+      for (s4u::Link* link : route.links) {
+        link->set_latency(latency / static_cast<double>(route.links.size()));
+        link->set_bandwidth(bandwidth);
+      }
+    }
+  }
 }
 
 int Platform::cores() const {
@@ -86,9 +151,8 @@ std::string Platform::property(const std::string& name, const char* fallback) co
 PlatformInfo Platform::describe() const {
   PlatformInfo info = platform_named(file_);
   info.description = property("description", "");
-  const auto add = [&](const std::string& name, double value, const char* unit,
-                       const char* source = "the platform file") {
-    info.parameters.push_back({name, value, unit, property("source of " + name, source)});
+  const auto add = [&](const std::string& name, double value, const char* unit) {
+    info.parameters.push_back({name, value, unit, property("source of " + name, kUnsourced)});
   };
   const auto add_route = [&](const std::string& name, const s4u::Host& to) {
     const Route route = route_between(*hosts_.front(), to);
@@ -100,11 +164,7 @@ PlatformInfo Platform::describe() const {
   add("core speed", hosts_.front()->get_speed(), "flop/s");
   if (hosts_.front()->get_core_count() > 1) add_route("in-node", *hosts_.front());
   if (hosts_.size() > 1) add_route("network", *hosts_[1]);
-  if (host_speed_ > 0) {
-    add("host speed", host_speed_, "flop/s",
-        "this host's FMA peak, measured in each round (the last is shown). Compute time is the "
-        "host's, times host speed / core speed");
-  }
+  info.parameters.insert(info.parameters.end(), of_clock_.begin(), of_clock_.end());
   return info;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "experiments/records/record.hpp"
 #include "experiments/worker/instance_spec.hpp"
@@ -20,6 +21,10 @@ struct MeasureJob {
   bool probe_peak = false;
   bool probe_bandwidth = false;
   std::string dump = {};
+  ClockKind clock = ClockKind::counted;  ///< under the simulator
+  /// On the counted clock, one more pass is timed on each network of this grid.
+  std::vector<double> map_latencies = {};
+  std::vector<double> map_bandwidths = {};
 
   void fields(Fields& io);
 };

@@ -20,7 +20,7 @@ class PhaseTimer final : public ActivityObserver {
   /// This rank's seconds, from a common start.
   template <class Phase>
   double time(Phase phase) {
-    worker_.comm.barrier();
+    worker_.counted != nullptr ? worker_.counted->align() : worker_.comm.barrier();
     current_ = Activity::compute;
     const double start = since_ = worker_.now();
     phase();
@@ -44,6 +44,31 @@ class PhaseTimer final : public ActivityObserver {
   Activity current_ = Activity::compute;
   double since_ = 0;
   bool heard_ = false;
+};
+
+/// Passes the activities on to a timer, and charges the stated work to a counted clock.
+class WorkCharger final : public WorkObserver {
+ public:
+  WorkCharger(PhaseTimer& timer, CountedClock* clock) : timer_(timer), clock_(clock) {}
+
+  void begin(Activity activity) override {
+    computing_ = activity != Activity::communication;
+    timer_.begin(activity);
+  }
+
+  void count(const NodeWork& work) override {
+    stated_ |= computing_;
+    clock_->charge(work);
+  }
+
+  /// Whether the back-end has stated any work of its own. The sweep states that of the messages.
+  [[nodiscard]] bool stated() const { return stated_; }
+
+ private:
+  PhaseTimer& timer_;
+  CountedClock* clock_;
+  bool computing_ = true;
+  bool stated_ = false;
 };
 
 }  // namespace bqbench

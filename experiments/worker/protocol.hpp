@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "experiments/worker/calibrate.hpp"
 #include "experiments/worker/examine.hpp"
 #include "experiments/worker/measure.hpp"
 #include "experiments/worker/solve.hpp"
@@ -14,8 +15,8 @@
 
 namespace bqbench {
 
-using Task = std::variant<MeasureJob, SolveJob, ExamineJob>;
-using Answer = std::variant<Record, Solve, Examination>;
+using Task = std::variant<MeasureJob, SolveJob, ExamineJob, CalibrateJob>;
+using Answer = std::variant<Record, Solve, Examination, Calibration>;
 
 struct Job {
   Task task;

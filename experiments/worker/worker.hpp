@@ -8,6 +8,18 @@
 
 namespace bqbench {
 
+/// What a simulator offers a rank on the counted clock.
+class CountedClock {
+ public:
+  virtual ~CountedClock() = default;
+  /// Lets the time pass that the work takes on the platform.
+  virtual void charge(const NodeWork& work) = 0;
+  /// A barrier that all ranks leave at the same instant.
+  virtual void align() = 0;
+  /// Replaces the network between the nodes. Collective.
+  virtual void use_network(double latency, double bandwidth) = 0;
+};
+
 /// What a task has to work with. Each task is an overload of `perform(job, worker)`, which is
 /// collective, and whose result on rank 0 is the answer.
 struct Worker {
@@ -19,6 +31,7 @@ struct Worker {
   /// Shows a line of progress, and that the worker is alive; an empty line does only the latter.
   /// Only rank 0 is heard.
   std::function<void(std::string_view line)> report;
+  CountedClock* counted = nullptr;  ///< null if time passes by itself
 };
 
 }  // namespace bqbench

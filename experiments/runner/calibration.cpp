@@ -1,0 +1,144 @@
+#include "experiments/runner/calibration.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "experiments/plan/budget.hpp"
+#include "experiments/system/host.hpp"
+#include "experiments/system/installation.hpp"
+#include "experiments/system/output_file.hpp"
+
+namespace bqbench {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kCalibrationSilence = 120;
+
+int calibration_ranks() {
+  return std::min(2, core_count());
+}
+
+CalibrateJob::Turn turn_of(const Case& one, bool count) {
+  MeasureJob job = one.job;
+  job.samples /= one.rounds;
+  job.warmup_seconds = 0.001;
+  return {job, one.placement.ranks == 1, count};
+}
+
+CalibrateJob calibration_job(const Launcher& launcher, bool quick) {
+  CalibrateJob job;
+  const Spec spec = read_spec(installation::data() / "specs" / "calibration.json", quick);
+  for (const Case& one : cases_of(spec, launcher)) {
+    job.turns.push_back(turn_of(one, true));
+    job.turns.back().alone = true;
+    job.rounds = one.rounds;
+  }
+  return job;
+}
+
+Calibration run_calibration(const CalibrateJob& job, const Launcher& launcher,
+                            const fs::path& file) {
+  check_output(file, "a calibrated platform", kHostPlatformOpening);
+  fmt::print(stderr, "measuring this machine's rates for {}\n", file.string());
+  Calibration found = launcher.run(job, {.ranks = calibration_ranks()}, kCalibrationSilence);
+  for (const auto& [record, work] : found.cases) {
+    if (work.calls > 0 && !record.ok()) {
+      throw WorkerFailure(fmt::format("{}: {}", case_label(record.id), record.reason));
+    }
+  }
+  write_atomically(file, host_platform_text(found, fit_rates(found)));
+  return found;
+}
+
+/// Whether a worker that also holds other cases can measure this one.
+bool can_take_turns(const Case& one) {
+  const Placement& place = one.placement;
+  return !place.simulated() && place.ranks <= calibration_ranks() && !place.calls_mpi &&
+         place.blas_kernel.empty() && !one.whole_solve && one.job.dump.empty() &&
+         one.job.instance.mu == 0 && !one.job.probe_peak && !one.job.probe_bandwidth;
+}
+
+/// Calibrates the back-ends of `cases`, and moves those that took turns with it to `results`.
+void calibrate_beside(std::vector<Case>& cases, const Launcher& launcher, ResultFile& results,
+                      const fs::path& file) {
+  CalibrateJob job = calibration_job(launcher, false);
+  std::erase_if(job.turns, [&](const CalibrateJob::Turn& turn) {
+    return turn.job.backend != "bq-mpi" && std::ranges::none_of(cases, [&](const Case& one) {
+             return one.job.backend == turn.job.backend;
+           });
+  });
+  const std::size_t own = job.turns.size();
+  Forecaster forecaster(launcher);
+  const auto joins = [&](const Case& one) {
+    return one.calibrate && can_take_turns(one) && forecaster(one).refusal.empty();
+  };
+  for (const Case& one : cases) {
+    if (!joins(one)) continue;
+    job.turns.push_back(turn_of(one, false));
+    job.rounds = one.rounds;
+  }
+  const Calibration found = run_calibration(job, launcher, file);
+  for (std::size_t i = own; i < found.cases.size(); ++i) {
+    results.records.renew(found.cases[i].record);
+  }
+  std::erase_if(cases, [&](const Case& one) {
+    return joins(one) && results.records.find(identify(one))->ok();
+  });
+}
+
+bool can_store(const fs::path& file) {
+  std::error_code ignored;
+  create_directories(file.parent_path(), ignored);
+  return exists(file, ignored) || access(file.parent_path().c_str(), W_OK) == 0;
+}
+
+}  // namespace
+
+fs::path stored_host_platform() {
+  const auto variable = [](const char* name) {
+    const char* value = std::getenv(name);
+    return fs::path(value != nullptr ? value : "");
+  };
+  fs::path cache = variable("XDG_CACHE_HOME");
+  if (!cache.is_absolute()) cache = variable("HOME") / ".cache";
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return cache.is_absolute() ? cache / "bqbench" / name.data() / "host.xml" : fs::path();
+}
+
+Calibration calibrate(const Launcher& launcher, const fs::path& file, bool quick) {
+  return run_calibration(calibration_job(launcher, quick), launcher, file);
+}
+
+bool use_calibrated_host(std::vector<Case>& cases, const Launcher& launcher, ResultFile& results,
+                         const fs::path& folder) {
+  const fs::path shipped = installation::data() / "platforms" / "host.xml";
+  const auto on_host = [&](const Case& one) {
+    return one.placement.platform == shipped && one.job.clock == ClockKind::counted;
+  };
+  const auto first = std::ranges::find_if(cases, on_host);
+  if (first == cases.end() || !exists(installation::simulator())) return true;
+  const bool fresh = first->calibrate;
+  const bool resumed = !results.records.all().empty();
+  fs::path file = stored_host_platform();
+  if (fresh || !can_store(file)) file = folder / "host.xml";
+  try {
+    if (fresh && !(resumed && exists(file))) calibrate_beside(cases, launcher, results, file);
+    if (!exists(file)) calibrate(launcher, file, false);
+  } catch (const WorkerFailure& failure) {
+    fmt::print(stderr, "host is left out, as its calibration failed: {}\n", failure.what());
+    std::erase_if(cases, on_host);
+    return false;
+  }
+  for (Case& one : cases) {
+    if (on_host(one)) one.placement.platform = file;
+  }
+  return true;
+}
+
+}  // namespace bqbench

@@ -1,0 +1,129 @@
+#include "experiments/runner/host_rates.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "experiments/system/host.hpp"
+#include "experiments/system/installation.hpp"
+#include "generators/text/words.hpp"
+
+namespace bqbench {
+namespace {
+
+using Triple = std::array<double, 3>;
+
+double fastest_round(const Record& record) {
+  Samples medians;
+  std::size_t next = 0;
+  for (const int count : record.rounds) {
+    Samples totals;
+    for (int i = 0; i < count; ++i, ++next) {
+      totals.push_back(record.seconds.factorize[next] + record.seconds.solve[next]);
+    }
+    medians.push_back(median(totals));
+  }
+  return std::ranges::min(medians);
+}
+
+double miss_of(const Triple& row, const Triple& x) {
+  return std::inner_product(row.begin(), row.end(), x.begin(), -1.0);
+}
+
+/// The x >= least that minimizes the sum of (row . x - 1)^2, one coordinate at a time.
+Triple bounded_least_squares(const std::vector<Triple>& rows, const Triple& least) {
+  constexpr int kSweeps = 2000;
+  Triple x = least;
+  for (int step = 0; step < 3 * kSweeps; ++step) {
+    const int j = step % 3;
+    double slope = 0;
+    double curvature = 0;
+    for (const Triple& row : rows) {
+      slope += row[j] * miss_of(row, x);
+      curvature += row[j] * row[j];
+    }
+    if (curvature > 0) x[j] = std::max(least[j], x[j] - slope / curvature);
+  }
+  return x;
+}
+
+std::string xml_property(const std::string& name, const std::string& value) {
+  const std::string text =
+      replaced(replaced(replaced(printable(value), "&", "&amp;"), "<", "&lt;"), "\"", "&quot;");
+  return fmt::format("    <prop id=\"{}\" value=\"{}\"/>\n", name, text);
+}
+
+}  // namespace
+
+std::vector<BackendRates> fit_rates(const Calibration& calibration) {
+  std::map<std::string, std::vector<Triple>> rows;
+  std::map<std::string, std::vector<std::string>> blocks;
+  for (const auto& [record, work] : calibration.cases) {
+    if (work.calls == 0) continue;
+    const double seconds = fastest_round(record);
+    rows[record.id.backend].push_back(
+        {work.calls / seconds, work.flops / seconds, work.bytes / seconds});
+    blocks[record.id.backend].push_back(
+        fmt::format("{}", fmt::join(record.id.instance.block, "x")));
+  }
+  const double flop = 1 / calibration.peak_flops;
+  std::vector<BackendRates> all;
+  for (const auto& [backend, own] : rows) {
+    const Triple x = bounded_least_squares(own, {flop, flop, flop / 16});
+    BackendRates& rates = all.emplace_back(BackendRates{
+        backend, {x[0], x[1], x[2]}, fmt::format("{}", fmt::join(blocks[backend], ", "))});
+    for (const Triple& row : own) {
+      rates.worst_error = std::max(rates.worst_error, std::abs(miss_of(row, x)));
+    }
+  }
+  return all;
+}
+
+std::string host_platform_text(const Calibration& calibration,
+                               const std::vector<BackendRates>& rates) {
+  std::string properties = xml_property(
+      "description", fmt::format("One node with the rates that bqbench {} measured on: {}",
+                                 installation::commit(), cpu_name()));
+  const auto add_source = [&](const std::string& name, const std::string& source) {
+    properties += xml_property("source of " + name, source);
+  };
+  add_source("nodes", "by definition");
+  add_source("cores per node", "enough for any rank count that the host can measure");
+  add_source("core speed", "measured: the FMA peak");
+  const bool paired = calibration.latency > 0;
+  for (const char* name : {"in-node latency", "in-node bandwidth"}) {
+    add_source(name, paired ? "measured: sums between two ranks"
+                            : "assumption: shared memory; measuring it takes two cores");
+  }
+  for (const BackendRates& own : rates) {
+    // The paper's method stands for every back-end that has no rates of its own.
+    const std::string prefix = own.backend == "bq-mpi" ? "" : own.backend + ' ';
+    const auto add = [&](const char* rate, double value, const char* unit) {
+      properties += xml_property(prefix + rate, fmt::format("{:.4g}{}", value, unit));
+      add_source(prefix + rate,
+                 fmt::format("fitted to measured times of {} on {}", own.backend, own.blocks));
+    };
+    add("call time", own.seconds_per.calls * 1e9, "ns");
+    add("flop rate", 1e-9 / own.seconds_per.flops, "Gf");
+    add("byte rate", 1e-9 / own.seconds_per.bytes, "GBps");
+  }
+  return fmt::format(R"({0}<!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
+<platform version="4.1">
+  <config><prop id="smpi/host-speed" value="{1:.4g}Gf"/></config>
+  <zone id="host" routing="Full">
+{2}    <cluster id="nodes" prefix="node" suffix="" radical="0-0" core="256" speed="{1:.4g}Gf"
+             bw="{3:.4g}GBps" lat="{4:.4g}us" sharing_policy="SPLITDUPLEX"
+             loopback_bw="{3:.4g}GBps" loopback_lat="{4:.4g}us"/>
+  </zone>
+</platform>
+)",
+                     kHostPlatformOpening, calibration.peak_flops * 1e-9, properties,
+                     paired ? calibration.bandwidth * 1e-9 : 8.0,
+                     paired ? calibration.latency * 1e6 : 0.4);
+}
+
+}  // namespace bqbench

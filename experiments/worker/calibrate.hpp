@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "experiments/worker/measure.hpp"
+
+namespace bqbench {
+
+/// Times many cases in one process, in short turns. A shared machine's speed changes within a
+/// second, and so each case meets its quiet moments.
+struct CalibrateJob {
+  struct Turn {
+    MeasureJob job;      ///< with the samples of one round
+    bool alone = true;   ///< on rank 0, while the other waits
+    bool count = false;  ///< its stated work is wanted
+
+    void fields(Fields& io);
+  };
+
+  std::vector<Turn> turns;
+  int rounds = 1;
+
+  void fields(Fields& io);
+};
+
+struct Calibration {
+  struct Timed {
+    Record record;
+    NodeWork work;  ///< of a factorize plus solve
+
+    void fields(Fields& io);
+  };
+
+  std::vector<Timed> cases = {};  ///< in the order of the turns
+  double peak_flops = 0;
+  /// Of an exchange between ranks 0 and 1 at its best; 0 on one rank.
+  double latency = 0;
+  double bandwidth = 0;
+
+  void fields(Fields& io);
+};
+
+Calibration perform(const CalibrateJob& job, const Worker& worker);
+
+}  // namespace bqbench
