@@ -10,7 +10,7 @@ from .data.study import COMPARE_ONLY, PLAIN, REPRODUCE_ONLY, SHARED, Study
 from .render.output import Outputs, image
 from .render.page import Section
 from .render.table import as_text, wrapped
-from .reproduce import fig1, host_check, table1
+from .reproduce import fig1, opening, table1
 from .reproduce import report as reproduction
 from .verdict import summary_text
 
@@ -57,19 +57,13 @@ def files(study: Study) -> Outputs:
 
 def terminal_text(study: Study) -> str:
     tables = []
-    if any(record.experiment == "fig1" for record in study.fig1):
-        tables.append(fig1.table(study))
-    if study.table1:
-        tables += [table1.times(study), table1.speedups(study)]
     if _compares(study):
         tables += [*comparison.ranking_tables(study), hardware.table(study.named("headline")),
                    comparison.smps_table(study), solves.table(study.solves)]
     tables += [sweep.table(study), trend.table(study)]
     parts = [as_text(table) for table in tables if table.rows]
     if _reproduces(study):
-        parts.append(summary_text(reproduction.verdicts(study)))
-        if any(record.platform for record in study.records):
-            parts.append(wrapped(host_check.summary(study).text) + "\n")
+        parts.append(opening.text(study, reproduction.verdicts(study)))
     elif study.accuracy or study.solves:
         parts.append(summary_text(claims.verdicts(study)))
     return "\n".join(parts + [wrapped(f"Note: {warning}") + "\n" for warning in study.warnings])

@@ -7,7 +7,7 @@ from .data.study import Study, grouped
 from .render import units
 from .render.page import Block, Callout, Section, missing
 from .render.table import Row, Table
-from .views import verification
+from .views import CLOCKS, verification
 
 PROPERTIES: dict[str, Callable[[Context], str]] = {
     "CPU": lambda c: c.machine.cpu,
@@ -64,9 +64,9 @@ def platform_section(study: Study) -> Section:
     if not platforms:
         return missing(title, "simulated case")
     blocks: list[Block] = [
-        "SimGrid's SMPI runs the same MPI code and verifies its answer. Computation is timed on "
-        "the host and scaled to the platform's processors; messages are timed by a model of its "
-        "network. No platform is tuned toward the paper's times."]
+        "SimGrid's SMPI runs the same MPI code and verifies its answer. Messages are timed by a "
+        "model of the platform's network. No platform is tuned toward the paper's times.",
+        *(text for clock, text in CLOCKS.items() if any(r.clock == clock for r in study.records))]
     for heading, own in platforms.items():
         parameters = grouped((p for platform in own for p in platform.parameters),
                              lambda p: (p.name, p.unit, p.source))

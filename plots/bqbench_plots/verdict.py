@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Sequence
 
-from .data.model import MEASURED, PAPER_METHOD, SIMULATED, Series
+from .data.model import MEASURED, PAPER_METHOD, SIMULATED, Series, joined
 from .data.paper import Claim
 from .data.study import grouped
 from .render.page import Block
@@ -15,10 +15,10 @@ PARTLY, UNTESTABLE = "partly reproduced", "not testable here"
 TONES = {REPRODUCED: "good", NOT_REPRODUCED: "bad", PARTLY: "mixed", UNTESTABLE: "absent"}
 GESCHER = ("gescher", "gescher-myrinet")
 
-PRECEDENCE = ("The paper's method decides: as measured where the rule can be tested so, otherwise "
-              "as simulated on the models of Gescher, otherwise on any other platform. If the "
-              "deciding rows disagree, the claim is partly reproduced. Other back-ends are shown "
-              "for comparison; oversubscribed runs never count.")
+PRECEDENCE = ("Unless a rule names others, the paper's method decides: as measured where the rule "
+              "can be tested so, otherwise as simulated on the models of Gescher, otherwise on any "
+              "other platform. If the deciding rows disagree, the claim is partly reproduced. "
+              "Other back-ends are shown for comparison; oversubscribed runs never count.")
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Finding:
     series: Series
     holds: bool | None  # None if the data cannot test the rule
     evidence: str
+    number: str = ""  # the one figure that the rule turns on
     eligible: bool = True  # to decide; the rule may prefer other data
 
 
@@ -33,15 +34,18 @@ class Finding:
 class Verdict:
     claim: Claim
     rule: str
+    measure: str  # what the findings' numbers are
     findings: Sequence[Finding]
+    deciders: Sequence[str] = PAPER_METHOD
 
     @property
     def deciding(self) -> list[Finding]:
         tested = [finding for finding in self.findings
-                  if finding.holds is not None and finding.series.backend in PAPER_METHOD
+                  if finding.holds is not None and finding.series.backend in self.deciders
                   and finding.series.split == "balanced" and finding.eligible]
         measured = [finding for finding in tested if finding.series.mode == MEASURED]
         simulated = [finding for finding in tested if finding.series.mode == SIMULATED]
+        simulated = [finding for finding in simulated if not finding.series.clock] or simulated
         gescher = [f for f in simulated if f.series.platform in GESCHER]
         return measured or gescher or simulated
 
@@ -64,15 +68,28 @@ class Verdict:
             return "".join(bases.values())
         return f"holds as {bases[True]}; fails as {bases[False]}"
 
+    @property
+    def numbers(self) -> str:
+        """Those that decide, each with what tells it from the others."""
+        if not self.deciding:
+            return self.basis
+
+        def source(series: Series) -> str:
+            method = "" if series.backend in PAPER_METHOD else f"with {series.backend}"
+            return joined(method, series.platform and f"on {series.platform}", series.machine)
+
+        parts = dict.fromkeys(f"{f.number} {source(f.series)}".strip() for f in self.deciding)
+        return f"{self.measure}: {', '.join(parts)} ({self.deciding[0].series.mode})"
+
 
 def summary_table(verdicts: Sequence[Verdict]) -> Table:
-    return Table("The paper's claims", ["claim", "verdict", "rests on"],
-                 [Row([v.claim.text, Cell(v.outcome, tone=TONES[v.outcome]), v.basis])
+    return Table("The paper's claims", ["claim", "verdict", "found"],
+                 [Row([v.claim.text, Cell(v.outcome, tone=TONES[v.outcome]), v.numbers])
                   for v in verdicts])
 
 
 def summary_text(verdicts: Sequence[Verdict]) -> str:
-    lines = [f"  {v.claim.text}\n" + wrapped(f"      {v.outcome} ({v.basis})") for v in verdicts]
+    lines = [f"  {v.claim.text}: {v.outcome}\n" + wrapped(f"      {v.numbers}") for v in verdicts]
     return "\n".join(["The paper's claims (the report gives each rule)", *lines]) + "\n"
 
 
@@ -84,5 +101,6 @@ def details(verdict: Verdict) -> Block:
             for f in verdict.findings]
     return Table(f"{verdict.claim.text}: {verdict.outcome}", ["data", "found", "rule", "decides"],
                  rows or [Row(["none", "These results hold no data for this rule.", "", ""])],
-                 [f"The claim is from the paper's {verdict.claim.source}."],
+                 [f"The claim is from the paper's {verdict.claim.source}. The verdict's basis: "
+                  f"{verdict.basis}."],
                  lead=f"Rule: {verdict.rule}")

@@ -2,14 +2,20 @@
 
 from typing import Callable, Iterable, Sequence
 
-from .data.model import MEASURED, OVERSUBSCRIBED, SIMULATED, Record, Series, joined
+from .balance import speedup_bound
+from .data.model import (COUNTED, HOST_CLOCK, MEASURED, OVERSUBSCRIBED, SIMULATED, Record, Series,
+                         joined)
 from .data.samples import spread, time_ratio
 from .data.study import baseline, by_series, grouped, verified
 from .render import units
-from .render.chart import Line, Point, guide
+from .render.chart import BOUND, Line, Point, guide
 from .render.table import Cell, Row
 
 MAX_REASONS = 8
+CLOCKS = {COUNTED: "On the counted clock a rank is charged for its calls, flops and bytes at the "
+                   "platform's rates.",
+          HOST_CLOCK: "On the host's clock, computing is timed on the host and scaled, noise and "
+                      "all."}
 
 
 def flag(series: Series) -> str:
@@ -21,7 +27,7 @@ def series_row(series: Series, cells: Sequence[Cell | str]) -> Row:
 
 
 def series_line(series: Series, points: Sequence[Point], failures: Sequence[float] = ()) -> Line:
-    hue = " ".join(filter(None, (series.method, series.platform, series.machine)))
+    hue = " ".join(filter(None, (series.method, series.platform, series.clock, series.machine)))
     return Line(series.label, hue, series.mode, sorted(points, key=lambda p: p.x), failures)
 
 
@@ -47,15 +53,28 @@ def time_lines(records: Iterable[Record]) -> list[Line]:
     return series_lines(records, lambda record: time_point(record, record.ranks))
 
 
+def _bound_lines(records: Sequence[Record], base_ranks: int) -> list[Line]:
+    """The load-balance bound of each series. Equal ones are drawn once."""
+    curves = {}
+    for series, own in by_series(verified(records)).items():
+        if base := baseline(records, series, base_ranks):
+            points = [Point(r.ranks, bound) for r in own
+                      if r.ranks >= base_ranks and (bound := speedup_bound(base, r))]
+            curves[tuple((p.x, round(p.y, 2)) for p in points)] = points
+    return [Line("load-balance bound", BOUND, BOUND, points)
+            for points in curves.values() if len(points) > 1]
+
+
 def speedup_lines(records: Sequence[Record], base_ranks: int, top: int) -> list[Line]:
-    """Each series over its own time at `base_ranks`, and the ideal up to NP=`top`."""
+    """Each series over its own time at `base_ranks`, its bound, and the ideal."""
     def point(record: Record) -> Point | None:
         base = baseline(records, record.series, base_ranks)
         return ratio_point(base, record) if base and record.ranks >= base_ranks else None
 
     lines = [line for line in series_lines(records, point)
              if any(p.x > base_ranks for p in line.points)]
-    return [*lines, guide("ideal", (base_ranks, 1), (top, top / base_ranks))]
+    return [*lines, *_bound_lines(records, base_ranks),
+            guide("ideal", (base_ranks, 1), (top, top / base_ranks))]
 
 
 def absent(record: Record | None, series: Series, ranks: int, cores: int) -> Cell:
@@ -73,9 +92,10 @@ def case_label(record: Record) -> str:
 
 def legend_notes(records: Sequence[Record]) -> list[str]:
     """What the modes among the records mean."""
+    clocks = " ".join(CLOCKS[clock] for clock in CLOCKS if any(r.clock == clock for r in records))
     meanings = {
         SIMULATED: "Simulated: the real MPI code, timed by SimGrid on a modelled cluster; no "
-                   "measurement.",
+                   f"measurement. {clocks}",
         OVERSUBSCRIBED: "Oversubscribed: more ranks than cores; this times the scheduler, and "
                         "says nothing of speed-up."}
     return [text for mode, text in meanings.items() if any(r.series.mode == mode for r in records)]
@@ -101,10 +121,10 @@ def verification(records: Sequence[Record]) -> str:
                          f"backward error of at most {units.exponent(max(errors))}.")
     if len(errors) < len(timed):
         sentences.append(f"Timed without a residual: {len(timed) - len(errors)}.")
-    failed = [record for record in records if record.status == "failed"]
-    if failed:
-        late = ", all at interior-point iterates" if all(r.instance.mu for r in failed) else ""
-        sentences.append(f"Failed: {len(failed)}{late}.")
+    if findings := sum(record.is_finding for record in records):
+        sentences.append(f"Breakdowns found at interior-point iterates: {findings}.")
+    if failed := sum(r.status == "failed" and not r.is_finding for r in records):
+        sentences.append(f"Failed: {failed}.")
     if skipped := sum(r.status == "skipped" and not r.lacks_cores for r in records):
         sentences.append(f"Skipped: {skipped}.")
     return " ".join(sentences)

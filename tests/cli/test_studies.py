@@ -8,6 +8,8 @@ def test_reproduce_fills_every_cell_and_plot_rebuilds_the_report(program):
     done = program("reproduce", "--quick", "--out", "out")
     out = program.folder / "out"
     assert "8.81" in done.stdout  # the paper's own figure, beside ours
+    assert len(done.stdout.splitlines()) < 50 and "Failed" not in done.stdout
+    assert "failed: " not in done.stderr and "Host check" in done.stdout
     for name in ("fig1.png", "fig1.pdf", "table1.md", "table1.csv", "table1.tex", "report.html"):
         assert (out / name).stat().st_size > 500
 

@@ -70,6 +70,8 @@ def modelled(backend, ranks, instance, platform=None, penalty=1.0, **fields):
               "coordination": slowness * rate * flops / leaves}
     noise = random.Random(repr((backend, ranks, instance, platform)))
     times = [sum(phases.values()) * noise.uniform(0.95, 1.15) for _ in range(6)]
+    if platform == "gescher":
+        fields["networks"] = [{"latency": 1e-5, "bandwidth": 1e7, "seconds": times[0]}]
     return record(
         backend, ranks, instance, platform=platform, rounds=[2, 2, 2], flops=flops,
         seconds={"factorize": [0.8 * t for t in times], "solve": [0.2 * t for t in times]},

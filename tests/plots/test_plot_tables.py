@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from bqbench_plots import setting, sweep, trend
+from bqbench_plots import setting, sweep, trend, views
 from bqbench_plots.compare import growth, hardware, ranking
 from bqbench_plots.render import units
 from bqbench_plots.reproduce import fig1
@@ -64,7 +64,7 @@ def test_a_platform_is_listed_once_with_the_range_of_what_varies(study):
     records = [record(ranks=ranks, platform="gescher") for ranks in (1, 2)]
     for entry, speed in zip(records, (4.9e10, 45_000_000_000)):
         entry["platform"]["parameters"].append({"name": "host", "value": speed, "unit": "flop/s"})
-    _, listed = setting.platform_section(study(result(records))).blocks
+    *_, listed = setting.platform_section(study(result(records))).blocks
     assert [row.content for row in listed.rows] == [
         ["latency", "50 µs", "an assumption"],
         ["host", "45 Gflop/s to 49 Gflop/s", "no source given"]]
@@ -83,10 +83,33 @@ def test_fig1_keeps_modes_apart_and_takes_only_its_instance(study):
         record(time=40, platform="gescher"), record(ranks=8, time=8, platform="gescher")]))).panels
     assert [len(line.points) for line in time.lines] == [2, 2]
     assert {(line.label, line.basis): [(p.x, p.y) for p in line.points]
-            for line in speedup.lines} == {
+            for line in speedup.lines if line.basis != "bound"} == {
         ("bq-mpi, measured", "measured"): [(1, 1), (2, 1.6)],
         ("bq-mpi, simulated on gescher", "simulated"): [(1, 1), (8, 5)],
         ("ideal", "guide"): [(1, 1), (8, 8)]}
+
+
+def test_the_bound_is_the_busiest_ranks_work(study):
+    def bound(**fields):
+        _, speedup = fig1.chart(study(result([record(time=40, platform="gescher"), record(
+            ranks=32, time=8, platform="gescher", **fields)]))).panels
+        return next(line for line in speedup.lines if line.basis == "bound").points[-1].y
+
+    assert bound(busiest_seconds=2) == 20
+    leaf, root = 636_667, 576_000  # flops
+    assert bound() == pytest.approx((99 * leaf + root) / (4 * leaf + root))
+
+
+def test_breakdowns_at_iterates_are_counted_apart_from_failures(study):
+    def failing(reason, mu):
+        return unfinished("failed", reason, instance={**two_stage(4), "mu": mu})
+
+    found = study(result([failing("factorization broke down at node 3", 1e-8),
+                          failing("backward error 1.0e-03 exceeds 1e-10", 1e-7),
+                          failing("the worker was killed", 1e-6),
+                          failing("factorization broke down at node 3", 0)]))
+    assert views.verification(found.records) == (
+        "Breakdowns found at interior-point iterates: 2. Failed: 2.")
 
 
 def test_profile_counts_a_failure_as_never_solved(study):

@@ -3,8 +3,8 @@
 import pytest
 
 from bqbench_plots.data.paper import read_paper
-from bqbench_plots.reproduce import host_check, report, scaling, split
-from bqbench_plots.reproduce.fit import fit_times
+from bqbench_plots.reproduce import claims, distance, host_check, networks, report, scaling, split
+from bqbench_plots.reproduce.fit import fit_times, held_out_errors
 from synthetic import FIG1, RANKS, record, result, solve, table1, unfinished
 
 LINEAR, FALLING, LEAST, COORDINATION, STABLE, SHARE = range(6)
@@ -84,9 +84,10 @@ def test_stability(judge):
 
 
 def test_share_of_the_normal_equations(judge):
-    others = [solve("auto", 0.5)]
-    assert judge(SHARE, [], [solve("bq-serial", 0.91), *others]) == ("reproduced", "measured")
-    assert judge(SHARE, [], [solve("bq-serial", 0.89), *others])[0] == "not reproduced"
+    others = [solve("auto", 0.5), solve("bq-serial", 0.99)]
+    assert judge(SHARE, [], [solve("mumps", 0.91), *others]) == ("reproduced", "measured")
+    assert judge(SHARE, [], [solve("mumps", 0.89), *others])[0] == "not reproduced"
+    assert judge(SHARE, [], others)[0] == "not testable here"
     assert judge(SHARE, [record()]) == ("not testable here", "no data")
 
 
@@ -117,7 +118,48 @@ def test_traffic(study, received, bounded):
 
 
 def test_fit_recovers_its_terms_and_has_none_negative():
-    fit = fit_times({n: 0.5 + 16 / n + 0.25 * n for n in RANKS})
-    assert (fit.a, fit.b, fit.c, fit.best_ranks) == pytest.approx((0.5, 16, 0.25, 8))
-    superlinear = fit_times({n: n**-1.2 for n in RANKS})
-    assert (superlinear.a, superlinear.c, superlinear.best_ranks) == (0, 0, None)
+    def cells(time):
+        return {(k, n): time(16 * (k + 1) + 1, n) for k in (16, 30, 40) for n in RANKS}
+
+    fit = fit_times(16, cells(lambda nodes, n: 0.5 * nodes + 16 * nodes / n + 0.25 * n))
+    assert (fit.a, fit.b, fit.c) == pytest.approx((0.5, 16, 0.25))
+    superlinear = fit_times(16, cells(lambda nodes, n: nodes * n**-1.2))
+    assert (superlinear.a, superlinear.c) == (0, 0)
+    # A row that is twice as slow as the others imply shows in full only when it is held out.
+    odd = cells(lambda nodes, n: (2 if nodes == 657 else 1) * (nodes + 9 * nodes / n + n))
+    assert held_out_errors(16, odd)[40] == pytest.approx(0.5)
+
+
+def test_distance_from_the_papers_table():
+    paper = {(16, 2): 8, (16, 4): 4, (16, 8): 4}
+    found = distance.between(paper, {(16, 2): 0.8, (16, 4): 0.4, (16, 8): 0.2})
+    assert found.errors == pytest.approx([0, 1]) and found.factors == pytest.approx([10, 10, 20])
+    assert "12.6×" in found.text and "50%" in found.text
+
+
+def test_the_map_applies_the_rule_on_each_network(study):
+    def run(ranks):
+        grid = [{"latency": latency, "bandwidth": bandwidth,
+                 "seconds": 1 / ranks + (ranks > 1) * (20 * latency + 2e5 / bandwidth)}
+                for latency in (1e-5, 1e-3, 1e-2) for bandwidth in (1e6, 1e7, 1e8)]
+        return record(ranks=ranks, platform="gescher", networks=grid, breakdown={"compute": [1]})
+
+    found = networks.verdict_map(claims.rules(study(result([run(1), run(8)])))[LINEAR])
+    assert networks.where_it_holds(found) == (
+        "It holds at 10 µs with 10 MB/s to 100 MB/s, and at 1 ms with 100 MB/s.")
+
+
+def test_the_counted_clock_decides_and_the_clocks_stay_apart(judge):
+    old, new = fig1(0.5, platform="gescher"), fig1(0.9, platform="gescher", clock="counted")
+    assert judge(LINEAR, new + old) == ("reproduced", "simulated on gescher")
+
+
+def test_counted_host_check_takes_the_fastest_round_and_the_busiest_share(study):
+    rounds = {"rounds": [1, 1, 1], "seconds": {"factorize": [1.5, 1, 1.4]}}
+    host = {"platform": "host", "clock": "counted"}
+    runs, shares = host_check.pairs(study(result([
+        record(**rounds), record(time=1.1, **host),
+        record(instance={**FIG1, "fanout": [13]}, **rounds),
+        record(ranks=8, time=9, busiest_seconds=1.2, **host)], "host-check")))
+    assert [(round(pair.ratio, 6), pair.passes) for pair in runs + shares] == [
+        (1.1, True), (1.2, False)]

@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import median
 
 MEASURED, OVERSUBSCRIBED, SIMULATED = MODES = ("measured", "oversubscribed", "simulated")
+COUNTED, HOST_CLOCK = "counted", "host"
 PHASES = ("compute", "communication", "coordination")
 PAPER_METHOD = ("bq-mpi", "bq-serial")
 ERROR_LIMIT = 1e-10
@@ -106,6 +107,16 @@ class Platform:
 
 
 @dataclass(frozen=True)
+class Network:
+    """One more pass of a simulated case, with another network between the nodes."""
+
+    latency: float
+    bandwidth: float
+    seconds: float
+    communication: float
+
+
+@dataclass(frozen=True)
 class Series:
     """Records whose times one line may join."""
 
@@ -114,12 +125,13 @@ class Series:
     platform: str = ""
     split: str = "balanced"
     machine: str = ""  # a tag, empty when all the results come from one machine
+    clock: str = ""  # a tag for the host's clock, where the results hold both
 
     @property
     def basis(self) -> str:
         """How the times were obtained. Every label shows it."""
         how = f"{self.mode} on {self.platform}" if self.platform else self.mode
-        return joined(how, self.machine)
+        return joined(how, self.clock, self.machine)
 
     @property
     def method(self) -> str:
@@ -131,7 +143,8 @@ class Series:
 
     @property
     def order(self) -> tuple[object, ...]:
-        return (self.machine, MODES.index(self.mode), self.platform, self.precedence, self.method)
+        return (self.machine, MODES.index(self.mode), self.platform, self.clock, self.precedence,
+                self.method)
 
     @property
     def precedence(self) -> int:
@@ -149,6 +162,7 @@ class Record:
     ranks: int
     instance: Instance
     platform: Platform | None
+    clock: str  # empty unless simulated
     status: str
     reason: str
     factorize: tuple[float, ...]
@@ -163,6 +177,8 @@ class Record:
     block_bytes: float | None
     peak_rss_bytes: float | None
     received_bytes: float | None
+    busiest: float | None  # seconds of work on the rank with most
+    networks: tuple[Network, ...]
     peak_flops: tuple[float, ...]
     bandwidth_bytes: tuple[float, ...]
     estimated_seconds: float | None
@@ -172,6 +188,12 @@ class Record:
     @property
     def ok(self) -> bool:
         return self.status == "ok"
+
+    @property
+    def is_finding(self) -> bool:
+        """A breakdown or a large error at an interior-point iterate: what such a run looks for."""
+        return (self.status == "failed" and self.instance.mu > 0
+                and ("broke down" in self.reason or "backward error" in self.reason))
 
     @property
     def lacks_cores(self) -> bool:

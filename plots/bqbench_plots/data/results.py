@@ -7,8 +7,8 @@ from statistics import median
 from typing import Callable, Sequence
 
 from .decoder import Fields, decode
-from .model import (MEASURED, PHASES, SIMULATED, Context, Instance, Machine, Parameter, Platform,
-                    Record, ResultFile, Series, Solve, Timing, joined)
+from .model import (HOST_CLOCK, MEASURED, PHASES, SIMULATED, Context, Instance, Machine, Network,
+                    Parameter, Platform, Record, ResultFile, Series, Solve, Timing, joined)
 
 
 def _date(text: str) -> str:
@@ -68,6 +68,8 @@ def _record(own: Fields, file: Fields) -> Record:
         backward_error=own["backward_error"], unrefined_error=refinement["unrefined_error"],
         refined=refinement["steps"] > 0, flops=own["flops"], block_bytes=own["block_bytes"],
         peak_rss_bytes=own["peak_rss_bytes"], received_bytes=own["received_bytes"],
+        clock=(own["clock"] or HOST_CLOCK) if platform else "", busiest=own["busiest_seconds"],
+        networks=tuple(Network(**network) for network in own["networks"]),
         peak_flops=tuple(own["machine"]["peak_flops"]),
         bandwidth_bytes=tuple(own["machine"]["bandwidth_bytes"]),
         estimated_seconds=own["estimate"] and own["estimate"]["seconds"],

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Callable, Hashable, Iterable, Sequence, TypeVar
 
-from .model import MEASURED, OVERSUBSCRIBED, Instance, Machine, Record, ResultFile, Series, Solve
+from .model import (COUNTED, HOST_CLOCK, MEASURED, OVERSUBSCRIBED, Instance, Machine, Record,
+                    ResultFile, Series, Solve)
 from .paper import Paper
 from .samples import noise_warning
 
@@ -61,6 +62,7 @@ class Study:
         self.machine_tags: dict[Machine, str] = {
             machine: f"machine {number}" if len(machines) > 1 else ""
             for number, machine in enumerate(machines, 1)}
+        self._any_counted = any(r.clock == COUNTED for file in files for r in file.records)
         self.history = [replace(record, series=self._tagged(record),
                                 experiment=self._experiment(record))
                         for file in files for record in file.records]
@@ -69,7 +71,9 @@ class Study:
                        for file in files for solve in file.solves]
 
     def _tagged(self, run: Record | Solve) -> Series:
-        return replace(run.series, machine=self.machine_tags[run.context.machine])
+        apart = self._any_counted and isinstance(run, Record) and run.clock == HOST_CLOCK
+        return replace(run.series, machine=self.machine_tags[run.context.machine],
+                       clock="host's clock" if apart else "")
 
     def _experiment(self, record: Record) -> str:
         name = record.experiment

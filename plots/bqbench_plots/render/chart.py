@@ -7,7 +7,7 @@ from typing import Callable, Mapping, Sequence
 from ..data.model import MEASURED, OVERSUBSCRIBED, SIMULATED
 from . import units
 
-FIT, GUIDE, PAPER = "fit", "guide", "paper"
+BOUND, FIT, GUIDE, PAPER = "bound", "fit", "guide", "paper"
 
 STROKE_MEANINGS = {MEASURED: "Solid lines are measured.",
                    SIMULATED: "Dashed lines with hollow markers are simulated.",
@@ -25,7 +25,7 @@ class Point:
 class Line:
     label: str
     hue: str  # lines of one hue share a colour and a marker
-    basis: str  # a record's mode, FIT, GUIDE or PAPER; it alone sets the stroke
+    basis: str  # a record's mode, BOUND, FIT, GUIDE or PAPER; it alone sets the stroke
     points: Sequence[Point]
     failures: Sequence[float] = ()  # x of the cases without an answer, marked along the top
     joins: str = "straight"  # or "steps", or "none"
@@ -70,6 +70,7 @@ class Chart:
     caption: str = ""
     columns: int = 3
     panel_height: float = 2.7  # inches
+    width: float = 10.5
 
     @property
     def lines(self) -> list[Line]:

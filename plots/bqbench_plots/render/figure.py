@@ -23,11 +23,11 @@ from . import scales
 from .chart import Axis, Chart, Line, Panel
 from .styles import BAR_COLOURS, HATCHES, HUES, JOINS, SETTINGS, SPARE_HUES, STROKES
 
-WIDTH, LEFT, RIGHT, GAP = 10.5, 0.85, 0.2, 0.9
+LEFT, RIGHT, GAP = 0.85, 0.2, 0.9
 ABOVE_PANEL, BELOW_LINES, BELOW_BARS, TEXT_LINE = 0.36, 0.62, 0.85, 0.19
 CHARACTERS_PER_INCH = 14
 FAILURE_ROW, MOST_FAILURE_ROWS = 0.04, 8
-LONGEST_LABEL, LEGEND_CHARACTERS = 72, 148
+LONGEST_LABEL, LEGEND_CHARACTERS_PER_INCH = 72, 14.1
 
 Hues = Mapping[str, tuple[str, str]]
 
@@ -132,7 +132,7 @@ def _legend(chart: Chart, hues: Hues) -> tuple[list[tuple[str, Any]], int]:
         entries += [(basis, Patch(facecolor="#999999", edgecolor="white", linewidth=0,
                                   hatch=HATCHES[basis])) for basis in bases]
     longest = max((len(label) for label, _ in entries), default=0)
-    columns = max(1, min(6, LEGEND_CHARACTERS // (longest + 9)))
+    columns = max(1, min(6, int(LEGEND_CHARACTERS_PER_INCH * chart.width) // (longest + 9)))
     # Where it fits, the measured lines get the first column to themselves.
     rows = sum(line.basis == MEASURED for line in lines.values())
     if any(line.basis == SIMULATED for line in lines.values()) and len(entries) <= rows * columns:
@@ -147,7 +147,8 @@ def _figure(chart: Chart, standalone: bool) -> Any:
     caption = textwrap.wrap(chart.explanation, 165) if standalone else []
     columns = min(chart.columns, len(chart.panels))
     weights = [panel.weight for panel in chart.panels[:columns]]
-    widths = [(WIDTH - LEFT - RIGHT - GAP * (columns - 1)) * w / sum(weights) for w in weights]
+    usable = chart.width - LEFT - RIGHT - GAP * (columns - 1)
+    widths = [usable * weight / sum(weights) for weight in weights]
     below = BELOW_BARS if chart.panels[0].bars else BELOW_LINES
     row_height = ABOVE_PANEL + chart.panel_height + below
     top = 0.4 if standalone else 0.0
@@ -157,13 +158,13 @@ def _figure(chart: Chart, standalone: bool) -> Any:
     short_titles = all(len(panel.title) < 12 * min(widths) for panel in chart.panels)
     title_size = 10 if short_titles else 8.5
 
-    figure = Figure(figsize=(WIDTH, height))
+    figure = Figure(figsize=(chart.width, height))
     for index, panel in enumerate(chart.panels):
         row, column = divmod(index, columns)
         width = widths[column]
-        axes = figure.add_axes([(LEFT + sum(widths[:column]) + column * GAP) / WIDTH,
+        axes = figure.add_axes([(LEFT + sum(widths[:column]) + column * GAP) / chart.width,
                                 1 - (top + (row + 1) * row_height - below) / height,
-                                width / WIDTH, chart.panel_height / height])
+                                width / chart.width, chart.panel_height / height])
         room = int((CHARACTERS_PER_INCH + 1) * width)
         title = textwrap.wrap(_shortened(panel.title, 2 * room - 6), room)
         axes.set_title("\n".join(title), y=1.0, fontsize=title_size)

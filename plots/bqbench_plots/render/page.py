@@ -18,7 +18,14 @@ class Callout:
     tone: str = "answer"  # or "warning" or "missing"
 
 
-Block = str | Callout | Table | Chart
+@dataclass(frozen=True)
+class SideBySide:
+    """In two columns where the window is wide enough."""
+
+    blocks: Sequence["Block"]
+
+
+Block = str | Callout | Table | Chart | SideBySide
 
 
 @dataclass(frozen=True)
@@ -72,6 +79,9 @@ def _block(block: Block) -> str:
         return (f'<figure><div class="scroll"><img alt="{escape(block.title)}" '
                 f'src="data:image/svg+xml;base64,{data}"></div><figcaption>'
                 f"<b>{escape(block.title)}.</b> {escape(block.explanation)}</figcaption></figure>")
+    if isinstance(block, SideBySide):
+        parts = "".join(f"<div>{_block(part)}</div>" for part in block.blocks)
+        return f'<div class="sides">{parts}</div>'
     if isinstance(block, Callout):
         return f"<p{_classes('callout', block.tone)}>{escape(block.text)}</p>"
     return f"<p>{escape(block)}</p>"

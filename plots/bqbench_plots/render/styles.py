@@ -1,7 +1,7 @@
 """The look of charts. Colour tells what ran; the stroke tells how its value was obtained."""
 
 from ..data.model import MEASURED, OVERSUBSCRIBED, PHASES, SIMULATED
-from .chart import FIT, GUIDE, PAPER
+from .chart import BOUND, FIT, GUIDE, PAPER
 
 INK = "#222222"
 
@@ -17,7 +17,7 @@ HUES = {
     "bq-mpi gescher": ("#882255", "v"), "bq-mpi gescher-myrinet": ("#009e73", "^"),
     "bq-mpi modern": ("#332288", "o"), "bq-simd modern": ("#e69f00", "D"),
     "balanced": ("#0072b2", "o"), "outer": ("#009e73", "^"), "inner": ("#d55e00", "v"),
-    PAPER: (INK, "s"), GUIDE: ("#999999", ""),
+    PAPER: (INK, "s"), GUIDE: ("#999999", ""), BOUND: ("#b9c6d3", ""),
 }
 SPARE_HUES = [("#7b3fe4", "h"), ("#ee3355", "d"), ("#1a6b2a", "8"), ("#8c510a", "H"),
               ("#00a5b5", "s"), ("#d92bb4", "^"), ("#b8a000", "o"), ("#24406b", "v")]
@@ -28,6 +28,7 @@ STROKES: dict[str, dict[str, object]] = {
     SIMULATED: {"linestyle": (0, (4, 2)), "linewidth": 1.3, "markerfacecolor": "white"},
     OVERSUBSCRIBED: {"linestyle": ":", "fillstyle": "left", "markerfacecoloralt": "white"},
     FIT: {"linestyle": (0, (6, 2, 1, 2)), "linewidth": 1.1, "marker": "", "zorder": 1.8},
+    BOUND: {"linestyle": "-", "linewidth": 3.2, "zorder": 1.6},
     GUIDE: {"linestyle": "-", "linewidth": 0.9, "zorder": 1.7},
 }
 JOINS: dict[str, dict[str, object]] = {

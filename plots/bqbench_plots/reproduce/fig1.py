@@ -2,12 +2,14 @@
 
 from typing import Sequence
 
-from ..data.model import MEASURED, OVERSUBSCRIBED
+from ..balance import BOUND_METHOD
+from ..data.model import MEASURED, OVERSUBSCRIBED, Record
 from ..data.samples import METHOD, PAIRING, SPREAD
 from ..data.study import Study, by_series, verified
+from ..render import units
 from ..render.chart import TIME, Chart, Line, Panel, ranks_axis, speedup_axis
 from ..render.page import Section, missing
-from ..render.table import Table
+from ..render.table import Table, number, whole
 from ..views import legend_notes, reason_notes, series_row, speedup_lines, time_lines, verification
 from . import grid
 
@@ -20,8 +22,8 @@ def _measured_speedups(lines: Sequence[Line]) -> str:
                       for line in lines if line.basis == MEASURED][:MOST_QUOTED])
 
 
-def chart(study: Study) -> Chart:
-    records, paper = study.fig1, study.paper
+def chart(study: Study, only: Sequence[Record] = ()) -> Chart:
+    records, paper = only or study.fig1, study.paper
     timed = verified(records)
     ranks = grid.rank_counts(timed) or [1]
     # One base for all, so that one ideal line serves: the least NP of a parallel series.
@@ -37,7 +39,7 @@ def chart(study: Study) -> Chart:
         [Panel("Time", ranks_axis(ranks), TIME, time_lines(records)),
          Panel("Speed-up", ranks_axis(ranks), speedup_axis(base), speedups,
                note=_measured_speedups(speedups))],
-        " ".join(filter(None, [METHOD, SPREAD, hosts and f"Host: {hosts}."])),
+        " ".join(filter(None, [METHOD, SPREAD, BOUND_METHOD, hosts and f"Host: {hosts}."])),
         panel_height=3.5)
 
 
@@ -58,6 +60,20 @@ def table(study: Study) -> Table:
                  folded=True)
 
 
+def _against_the_bound(study: Study) -> Table:
+    rows = [series_row(series, [
+        whole(r.ranks), number(r.busiest, units.seconds), number(r.time, units.seconds),
+        number(max(0.0, r.time / r.busiest - 1), units.percent),
+        number(r.received_bytes, units.size)])
+        for series, own in by_series(verified(study.fig1)).items() for r in own
+        if r.busiest and r.ranks > 1]
+    return Table("Fig. 1 against the load-balance bound",
+                 ["NP", "busiest rank's work", "time", "messages add", "most received"], rows,
+                 ["The messages are three reductions over all ranks: of the root's triangle, of "
+                  "one number that tells of a breakdown, and in the solve of the root's vector."],
+                 folded=True)
+
+
 def section(study: Study) -> Section:
     title = "Fig. 1: two stages"
     if not study.fig1:
@@ -65,4 +81,4 @@ def section(study: Study) -> Section:
     return Section(title, [
         "bq-serial and bq-mpi are the paper's method on LAPACK; bq-simd is the same factorization "
         "with vectorized kernels. Our copy of the paper lacks the points of its Fig. 1, so none "
-        "are drawn.", chart(study), table(study)])
+        "are drawn.", chart(study), table(study), _against_the_bound(study)])

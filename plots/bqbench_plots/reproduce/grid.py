@@ -9,6 +9,8 @@ from ..render import units
 from ..render.table import NO_VALUE, Cell, number
 from ..views import absent
 
+BASE_RANKS = 2  # Table 1 has no NP=1
+
 
 def rank_counts(records: Iterable[Record]) -> list[int]:
     return sorted({record.ranks for record in records})

@@ -1,25 +1,36 @@
 """Does the simulator, given a model of the host, give the host's times?"""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
-from ..data.model import MEASURED, SIMULATED, Record, joined
-from ..data.samples import round_ratios, time_ratio
+from ..data.model import COUNTED, MEASURED, SIMULATED, Instance, Record, joined
+from ..data.samples import round_medians, time_ratio
 from ..data.study import Study, by_instance, verified
 from ..render import units
 from ..render.page import Callout, Section, missing
-from ..render.table import NO_VALUE, Cell, Row, Table, number, whole
+from ..render.table import Cell, Row, Table, number, whole
 from ..views import reason_notes
 
-TOLERANCE = 0.20
+TOLERANCE = 0.15
 
 
 @dataclass(frozen=True)
 class Pair:
     measured: Record
     simulated: Record
+    charged: float  # seconds
+
+    @property
+    def undisturbed(self) -> float:
+        """The fastest round, as in the calibration."""
+        rounds = round_medians(self.measured.total, self.measured.rounds)
+        return min(rounds, default=self.measured.time)
 
     @property
     def ratio(self) -> float:
+        """The host's clock drifts with the host, so its rounds are paired with the measured."""
+        if self.simulated.clock == COUNTED:
+            return self.charged / self.undisturbed
         return time_ratio(self.simulated, self.measured)
 
     @property
@@ -27,30 +38,43 @@ class Pair:
         return abs(self.ratio - 1) <= TOLERANCE
 
 
-def _records(study: Study) -> list[Record]:
-    return study.named("host-check") or [*study.fig1, *study.table1]
+def _busiest_share(record: Record) -> Instance:
+    """The root and as many leaves as the busiest rank of a two-stage problem has."""
+    return replace(record.instance, fanout=(math.ceil(record.instance.fanout[0] / record.ranks),))
 
 
-def pairs(study: Study) -> list[Pair]:
-    def case(record: Record) -> tuple[object, ...]:
-        return (record.series.method, record.series.machine, record.ranks, record.instance)
-
-    records = [r for own in by_instance(verified(_records(study))).values() for r in own]
-    measured = {case(r): r for r in records if r.series.mode == MEASURED}
-    return [Pair(measured[case(r)], r) for r in records
-            if r.series.mode == SIMULATED and r.series.platform == "host" and case(r) in measured]
+def pairs(study: Study) -> tuple[list[Pair], list[Pair]]:
+    """Of whole runs; and of the busiest rank's share, where the whole was not measured."""
+    found = verified(study.named("host-check") or [*study.fig1, *study.table1])
+    records = [record for own in by_instance(found).values() for record in own]
+    measured = {(r.series.method, r.series.machine, r.ranks, r.instance): r
+                for r in records if r.series.mode == MEASURED}
+    runs, shares = [], []
+    for r in records:
+        if r.series.mode != SIMULATED or r.series.platform != "host":
+            continue
+        if twin := measured.get((r.series.method, r.series.machine, r.ranks, r.instance)):
+            runs.append(Pair(twin, r, r.time))
+        elif r.busiest and len(r.instance.fanout) == 1 and (
+                alone := measured.get((r.series.method, r.series.machine, 1, _busiest_share(r)))):
+            shares.append(Pair(alone, r, r.busiest))
+    return runs, shares
 
 
 def summary(study: Study) -> Callout:
-    found = pairs(study)
+    found = [pair for own in pairs(study) for pair in own]
     if not found:
         return Callout("Host check: no data, so nothing here shows how far a simulation can be "
                        "trusted.", "missing")
     within = sum(pair.passes for pair in found)
     lost = sum(r.status == "failed" for r in study.named("host-check"))
     worst = max((pair.ratio - 1 for pair in found), key=abs)
-    text = (f"simulated times are within {TOLERANCE:.0%} of measured ones in {within} of "
-            f"{units.counted(len(found), 'case')}; the largest difference is {worst:+.0%}."
+    against, medians = "measured ones", ""
+    if found[0].simulated.clock == COUNTED:
+        farthest = max((pair.charged / pair.measured.time - 1 for pair in found), key=abs)
+        against, medians = "the fastest measured rounds", f" ({farthest:+.0%} from a median)"
+    text = (f"simulated times are within {TOLERANCE:.0%} of {against} in {within} of "
+            f"{units.counted(len(found), 'case')}; the largest difference is {worst:+.0%}{medians}."
             + (f" {units.counted(lost, 'run')} failed." if lost else ""))
     if within == len(found) and not lost:
         return Callout(f"Host check passed: {text}")
@@ -59,27 +83,31 @@ def summary(study: Study) -> Callout:
 
 
 def _row(pair: Pair) -> Row:
-    measured, ratios = pair.measured, round_ratios(pair.simulated, pair.measured)
-    span = f"{min(ratios):.2f} to {max(ratios):.2f} ({len(ratios)})" if ratios else ""
-    return Row([measured.instance.label, joined(measured.series.method, measured.series.machine),
-                whole(measured.ranks), number(measured.time, units.seconds),
-                number(pair.simulated.time, units.seconds), number(pair.ratio, "{:.2f}".format),
-                span or NO_VALUE,
+    series = pair.measured.series
+    return Row([pair.measured.instance.label, joined(series.method, series.machine),
+                whole(pair.simulated.ranks),
+                *(number(seconds, units.seconds)
+                  for seconds in (pair.measured.time, pair.undisturbed, pair.charged)),
+                number(pair.ratio, "{:.2f}".format),
                 Cell("yes", tone="good") if pair.passes else Cell("no", tone="bad")])
 
 
 def section(study: Study) -> Section:
     title = "Host check"
-    found = pairs(study)
-    if not found:
+    runs, shares = pairs(study)
+    if not runs and not shares:
         return missing(title, "case both measured and simulated on the host platform")
-    header = ["instance", "back-end", "NP", "measured", "simulated", "ratio", "rounds",
+    header = ["measured on", "back-end", "NP", "median", "fastest round", "simulated", "ratio",
               f"within {TOLERANCE:.0%}"]
     return Section(title, [
         summary(study),
+        "On the counted clock, the ratio is the simulated time over the fastest round's. The rates "
+        "are those of an undisturbed core; they were fitted to the fastest rounds of the blocks "
+        "that the platform host lists below. The median shows how much the machine was disturbed. "
+        "On the host's clock, the ratio is the median over interleaved rounds.",
         Table("Simulated on a model of this host, against measured on it", header,
-              [_row(pair) for pair in found],
-              ["The ratio is simulated over measured: the median over three or more interleaved "
-               "rounds, whose range and number follow it. The check covers computation and "
-               "shared-memory messages; it cannot confirm another platform's network.",
-               *reason_notes(study.named("host-check"))])])
+              [_row(pair) for pair in runs],
+              ["The check covers computation and shared-memory messages; it cannot confirm another "
+               "platform's rates or network.", *reason_notes(study.named("host-check"))]),
+        Table("The busiest rank's share, run alone on one core, against what it is charged",
+              header, [_row(pair) for pair in shares])])

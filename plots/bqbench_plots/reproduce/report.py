@@ -7,9 +7,10 @@ from ..compare import claims as method_claims
 from ..data.study import Study
 from ..render.page import Section, as_html
 from ..render.table import Row, Table
-from ..setting import machine_section, overview, platform_section
-from ..verdict import PRECEDENCE, Verdict, details, summary_table
-from . import claims, dense, fig1, fit, host_check, phases, scaling, split, table1
+from ..setting import machine_section, platform_section
+from ..verdict import PRECEDENCE, Verdict, details
+from . import (claims, dense, fig1, fit, host_check, networks, opening, phases, scaling, split,
+               table1)
 
 CHOICES = {
     "What is timed": "One factorization plus one solve, after a warm-up and without set-up or "
@@ -26,7 +27,9 @@ CHOICES = {
                           "they go.",
     "Gescher's network": "Unstated, so there are two models: Fast Ethernet (gescher) and Myrinet "
                          "class (gescher-myrinet). Both have the larger part's 16 nodes of four "
-                         "processors.",
+                         "processors. A map shows each verdict on other networks.",
+    "Gescher's rates": "The paper gives the clock alone. The cost of a call, a flop and a byte "
+                       "are assumptions, listed with the platform.",
     "Absolute times": "Table 1's NP=2 column comes to about 1 Mflop/s a processor, far below what "
                       "those processors could do, and the authors mention I/O. A faithful "
                       "simulation is therefore much faster than the paper, and is not tuned to it.",
@@ -43,10 +46,10 @@ def html(study: Study, further: Sequence[Section]) -> str:
                     [Row(choice) for choice in CHOICES.items()])
     return as_html(
         "The Birge-Qi factorization in parallel: a reproduction",
-        [f"The experiments of {study.paper.citation}, run again by bqbench.", *overview(study),
-         summary_table(judged), host_check.summary(study)],
+        opening.blocks(study, judged),
         [fig1.section(study), table1.section(study),
          Section("Verdicts and their rules", [PRECEDENCE, *map(details, judged)]),
+         networks.section(study),
          phases.section(study), fit.section(study), dense.section(study), split.section(study),
          scaling.weak_section(study), scaling.scale_section(study), accuracy.section(study),
          solves.section(study.solves), *further, host_check.section(study),

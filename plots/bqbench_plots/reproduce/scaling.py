@@ -3,6 +3,7 @@
 import math
 from typing import Sequence
 
+from ..balance import BOUND_METHOD, efficiency_bound
 from ..data.model import PHASES, Record, joined
 from ..data.samples import SPREAD, efficiency, time_ratio
 from ..data.study import Study, by_instance, by_series, grouped, verified
@@ -84,6 +85,7 @@ def scale_section(study: Study) -> Section:
             rows += [series_row(series, [
                 whole(r.ranks), number(r.time, units.seconds),
                 number(efficiency(own[0], r), units.percent),
+                number(efficiency_bound(own[0], r), units.percent),
                 *(number(r.phase_share(p) if r.breakdown else None, units.percent) for p in PHASES),
                 number(r.received_bytes, units.size), number(r.backward_error, units.exponent)])
                 for r in own]
@@ -97,9 +99,9 @@ def scale_section(study: Study) -> Section:
                 Panel("Time", ranks_axis(ranks), TIME, time_lines(records)),
                 Panel("The most that one rank received", ranks_axis(ranks), received,
                       [*traffic, slope])], SPREAD, panel_height=2.4))
-        blocks.append(Table(instance.label, ["NP", "time", "efficiency", *PHASES, "most received",
-                                             "backward error"], rows,
-                            ["Efficiency is over the least NP shown."]))
+        blocks.append(Table(instance.label, ["NP", "time", "efficiency", "its bound", *PHASES,
+                                             "most received", "backward error"], rows,
+                            [f"Efficiency is over the least NP shown. {BOUND_METHOD}"]))
     notes = [Callout(note, "warning") for note in reason_notes(study.named("scale"))]
     return Section(title, [*blocks, *notes]) if blocks or notes else missing(
         title, "case of the scale experiment, which reproduce --quick leaves out")

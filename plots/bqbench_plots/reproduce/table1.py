@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Callable, Mapping, Sequence
 
+from ..balance import BOUND_METHOD
 from ..data.model import MEASURED, Record, Series
 from ..data.samples import METHOD, PAIRING
 from ..data.study import Study, by_series
@@ -12,10 +13,10 @@ from ..render.output import CSV_MARK, marked
 from ..render.page import Section, missing
 from ..render.table import Cell, Row, Table, as_csv, as_latex, as_markdown, number, whole
 from ..views import legend_notes, reason_notes, series_row, speedup_lines, verification
-from . import grid
+from . import distance, grid
+from .grid import BASE_RANKS
 
 PAPER_ROWS = "the paper, published"
-BASE_RANKS = 2
 
 
 def _series(study: Study) -> list[Series]:
@@ -104,7 +105,7 @@ def _chart(study: Study) -> Chart:
         published = paper_line({count: row[BASE_RANKS] / time for count, time in row.items()})
         panels.append(Panel(f"k={k}", ranks_axis(ranks), speedup_axis(BASE_RANKS),
                             [published, *ours]))
-    return Chart("Table 1 as speed-ups", panels, "Black is the paper's own table.")
+    return Chart("Table 1 as speed-ups", panels, f"Black is the paper's own table. {BOUND_METHOD}")
 
 
 def section(study: Study) -> Section:
@@ -112,4 +113,5 @@ def section(study: Study) -> Section:
     if not study.table1:
         return missing(title, "record on Table 1's instances")
     return Section(title, [f"The paper's times are from {study.paper.machine}.",
-                           times(study), _chart(study), speedups(study)])
+                           distance.table(study), _chart(study), replace(times(study), folded=True),
+                           replace(speedups(study), folded=True)])
