@@ -31,7 +31,9 @@ InstanceSpec only_instance(const Settings& flags) {
 InstanceSpec chosen_instance(const Invocation& invocation) {
   Settings flags = invocation.settings;
   if (invocation.operands.empty()) return only_instance(flags);
-  for (const char* name : {"block", "k", "kk", "fanout", "instance", "smps"}) {
+  std::vector<std::string> others = generator_option_names();
+  others.insert(others.end(), {"instance", "smps"});
+  for (const std::string& name : others) {
     if (flags.has(name)) throw flags.error(name, "cannot be combined with SMPS files");
   }
   InstanceSpec instance = smps_instance(invocation.operands, flags);
@@ -47,6 +49,8 @@ SolveJob job_of(const Invocation& invocation) {
   if (flags.has("lp") && !job.instance.smps.empty()) {
     throw flags.error("lp", "applies to generated problems only");
   }
+  if (flags.has("lp") && flags.has("model"))
+    throw flags.error("lp", "cannot be combined with model");
   job.lp = flags.text("lp", job.lp);
   flags.blame("lp", [&] { parse_lp_kind(job.lp); });
   if (flags.list("backend").size() > 1) throw flags.error("backend", "solve takes one");

@@ -117,7 +117,7 @@ void check_memory(const SolveJob& job, int ranks) {
   const bool automatic = job.backend == kAutomaticBackend;
   if (automatic && !spec.smps.empty()) return;
   const std::vector<StageSize> stages = stage_sizes(spec, ranks);
-  const char* fallback = spec.random() ? "bq-qr" : "bq-sparse";
+  const char* fallback = spec.random() && !spec.sparse() ? "bq-qr" : "bq-sparse";
   double bytes = program_backends().find(automatic ? fallback : job.backend).cost(stages).bytes;
   for (const StageSize& stage : stages) {
     bytes += sizeof(double) * stage.nodes *

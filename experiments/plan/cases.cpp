@@ -33,11 +33,13 @@ Case common_case(const Settings& sweep) {
   common.job.warmup = static_cast<int>(sweep.integer("warmup", 1, 0, kMostSamples));
   common.job.refine = static_cast<int>(sweep.integer("refine", 2, 0, 100));
   for (const std::string& probe : sweep.list("probe")) {
-    const std::vector<std::string> known{"peak", "bandwidth"};
+    const std::vector<std::string> known{"peak", "bandwidth", "auto"};
     if (std::ranges::count(known, probe) == 0) {
       throw sweep.error("probe", unknown_name("probe", probe, known).what());
     }
-    (probe == "peak" ? common.job.probe_peak : common.job.probe_bandwidth) = true;
+    common.job.probe_peak |= probe == "peak";
+    common.job.probe_bandwidth |= probe == "bandwidth";
+    common.job.probe_automatic |= probe == "auto";
   }
   common.rounds = std::min(common.job.samples, static_cast<int>(sweep.integer("rounds", 3, 1)));
   common.whole_solve = sweep.flag("solve");
@@ -176,7 +178,7 @@ const std::vector<Option>& sweep_options() {
           "Most steps of refinement, taken only above an error of 1e-14 (default 2)"},
          {"blas-kernel", "NAME",
           "OpenBLAS's kernel, such as Haswell; fastest tries the likely two"},
-         {"probe", "WHAT", "Measure the core's peak and bandwidth beside the samples"},
+         {"probe", "WHAT", "Note the core's peak or bandwidth, or what auto would choose"},
          {"time-budget", "SECONDS", "Skip a case estimated to take longer (default 300)"},
          {"memory-budget", "SIZE", "Skip a case estimated to need more (default 80% of memory)"},
          {"timeout", "SECONDS",
@@ -205,7 +207,7 @@ std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher) {
 
 const BackendInfo& backend_of(const Case& one) {
   if (one.job.backend != kAutomaticBackend) return program_backends().find(one.job.backend);
-  return program_backends().find(one.job.instance.smps.empty() ? "bq-simd" : "bq-sparse");
+  return program_backends().find(one.job.instance.sparse() ? "bq-sparse" : "bq-simd");
 }
 
 CaseId identify(const Case& one) {

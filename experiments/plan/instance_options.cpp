@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "generators/matrix_market/instance_folder.hpp"
 #include "generators/smps/smps.hpp"
 #include "generators/text/digest.hpp"
+#include "generators/text/words.hpp"
 
 namespace bqbench {
 namespace {
@@ -15,20 +17,21 @@ constexpr int kMostColumns = 46340;  // BLAS counts the entries of H_i in an int
 constexpr std::size_t kMostInstances = 100000;
 
 void refuse_together(const Settings& settings, const std::string& name,
-                     std::initializer_list<const char*> others) {
-  for (const char* other : others) {
+                     const std::vector<std::string>& others) {
+  for (const std::string& other : others) {
     if (settings.has(name) && settings.has(other)) {
       throw settings.error(name, fmt::format("cannot be combined with {}", other));
     }
   }
 }
 
-std::vector<std::vector<int>> blocks_of(const Settings& settings) {
-  if (!settings.has("block")) return {{InstanceSpec().rows, InstanceSpec().columns}};
-  std::vector<std::vector<int>> blocks = settings.products("block");
+std::vector<std::vector<int>> blocks_of(const Settings& settings, const std::string& name,
+                                        const std::vector<int>& fallback) {
+  if (!settings.has(name)) return {fallback};
+  std::vector<std::vector<int>> blocks = settings.products(name);
   for (const std::vector<int>& block : blocks) {
     const auto fail = [&](const std::string& cause) {
-      throw settings.error("block", fmt::format("{} {}", fmt::join(block, "x"), cause));
+      throw settings.error(name, fmt::format("{} {}", fmt::join(block, "x"), cause));
     };
     if (block.size() != 2) fail("is not ROWSxCOLUMNS, such as 20x40");
     if (block[0] > block[1]) fail("has more rows than columns, so A cannot have full row rank");
@@ -51,12 +54,77 @@ void vary(std::vector<InstanceSpec>& instances, const std::vector<Value>& values
   instances = std::move(varied);
 }
 
-std::vector<InstanceSpec> random_instances(const Settings& settings) {
+void vary_count(std::vector<InstanceSpec>& instances, const Settings& settings,
+                const std::string& name, int Design::*count, int fallback) {
+  vary(instances, settings.integers(name, {fallback}, 1),
+       [&](InstanceSpec& instance, std::int64_t value) {
+         instance.design.*count = static_cast<int>(value);
+       });
+}
+
+std::vector<InstanceSpec> random_designs(const Settings& settings) {
   std::vector<InstanceSpec> instances(1);
-  vary(instances, blocks_of(settings), [](InstanceSpec& instance, const std::vector<int>& block) {
-    instance.rows = block[0];
-    instance.columns = block[1];
+  vary(instances, blocks_of(settings, "block", {InstanceSpec().rows, InstanceSpec().columns}),
+       [](InstanceSpec& instance, const std::vector<int>& block) {
+         instance.rows = block[0];
+         instance.columns = block[1];
+       });
+  vary(instances, blocks_of(settings, "root", {}),
+       [](InstanceSpec& instance, const std::vector<int>& root) { instance.design.root = root; });
+  vary(instances, settings.numbers("density", {0}), [&](InstanceSpec& instance, double density) {
+    if (density > 1)
+      throw settings.error("density", fmt::format("is a share, so at most 1, not {}", density));
+    instance.design.density = density;
   });
+  vary_count(instances, settings, "links", &Design::links, 0);
+  return instances;
+}
+
+std::vector<InstanceSpec> model_designs(const Settings& settings) {
+  std::vector<InstanceSpec> all;
+  for (const std::string& given : settings.list("model")) {
+    std::vector<InstanceSpec> instances{{.design = {.model = lower_case(given)}}};
+    if (instances[0].design.model == "portfolio") {
+      vary_count(instances, settings, "assets", &Design::assets, PortfolioModel().assets);
+    } else if (instances[0].design.model == "grid") {
+      vary_count(instances, settings, "buses", &Design::buses, GridModel().buses);
+      vary_count(instances, settings, "hours", &Design::hours, GridModel().hours);
+    } else {
+      throw settings.error(
+          "model",
+          unknown_name("model", given, std::vector<std::string>{"portfolio", "grid"}).what());
+    }
+    all.insert(all.end(), instances.begin(), instances.end());
+  }
+  return all;
+}
+
+void refuse_idle_model_options(const Settings& settings) {
+  std::vector<std::string> models = settings.list("model");
+  for (std::string& model : models) model = lower_case(model);
+  for (const auto& [name, model] :
+       {std::pair{"assets", "portfolio"}, std::pair{"buses", "grid"}, std::pair{"hours", "grid"}}) {
+    if (settings.has(name) && std::ranges::count(models, model) == 0) {
+      throw settings.error(name, fmt::format("applies to the model {} only", model));
+    }
+  }
+}
+
+void check_design(const Settings& settings, const InstanceSpec& instance) {
+  if (instance.random() && instance.design.links == 0) return;
+  const std::vector<StageSize> stages =
+      settings.blame("model", [&] { return stage_sizes(instance); });
+  const double widest = std::ranges::max(stages, {}, &StageSize::parent_columns).parent_columns;
+  if (instance.design.links <= widest) return;
+  throw settings.error(
+      "links",
+      fmt::format("{} is more than a parent's {} columns; --root gives the first stage more",
+                  instance.design.links, widest));
+}
+
+std::vector<InstanceSpec> generated_instances(const Settings& settings) {
+  std::vector<InstanceSpec> instances =
+      settings.has("model") ? model_designs(settings) : random_designs(settings);
   const auto add_stage = [](InstanceSpec& instance, std::int64_t children) {
     instance.fanout.push_back(static_cast<int>(children));
   };
@@ -67,7 +135,10 @@ std::vector<InstanceSpec> random_instances(const Settings& settings) {
     if (settings.has("kk")) vary(instances, settings.integers("kk", {}, 1), add_stage);
     vary(instances, settings.integers("k", {16}, 1), add_stage);
   }
-  for (const InstanceSpec& instance : instances) check_tree_size(settings, instance.fanout);
+  for (const InstanceSpec& instance : instances) {
+    check_tree_size(settings, instance.fanout);
+    check_design(settings, instance);
+  }
   return instances;
 }
 
@@ -98,6 +169,13 @@ std::vector<Option> instance_options() {
       {"k", "N", "Scenarios in a two-stage problem (default 16)"},
       {"kk", "N", "Two-stage problems under the root; without it the tree has two stages"},
       {"fanout", "AxBx..", "Children per node, stage by stage; --kk 16 --k 40 is 16x40"},
+      {"density", "X", "Share of nonzeros in random blocks (default 1)"},
+      {"root", "MxN", "Rows x columns of the root's block (default as --block)"},
+      {"links", "P", "Columns of its parent that a random T uses (default all)"},
+      {"model", "NAME", "Generate the model portfolio or grid in place of random blocks"},
+      {"assets", "N", fmt::format("Of the portfolio (default {})", PortfolioModel().assets)},
+      {"buses", "N", fmt::format("Of the grid (default {})", GridModel().buses)},
+      {"hours", "N", fmt::format("Of the grid's dispatch (default {})", GridModel().hours)},
       {"seed", "N", "Seed of the generator, or of --sample (default 1)"},
       {"instance", "DIR", "Read an instance folder in place of generating one"},
       {"smps", "FILE", "Read an SMPS problem: one of its files, their stem, or CORE,TIME,STOCH"},
@@ -105,6 +183,11 @@ std::vector<Option> instance_options() {
       {"maximize", "", "Maximize an SMPS problem, whatever its files say"},
       {"minimize", "", "Minimize it, whatever its files say"},
   };
+}
+
+std::vector<std::string> generator_option_names() {
+  return {"block", "k",     "kk",     "fanout", "density", "root",
+          "links", "model", "assets", "buses",  "hours"};
 }
 
 InstanceSpec smps_instance(const std::vector<std::string>& given, const Settings& settings) {
@@ -134,8 +217,12 @@ void check_tree_size(const Settings& settings, const std::vector<int>& fanout) {
 
 std::vector<InstanceSpec> instances_of(const Settings& settings) {
   refuse_together(settings, "fanout", {"k", "kk"});
-  refuse_together(settings, "instance", {"block", "k", "kk", "fanout", "weak", "smps"});
-  refuse_together(settings, "smps", {"block", "k", "kk", "fanout", "weak"});
+  for (const char* files : {"instance", "smps"}) {
+    refuse_together(settings, files, generator_option_names());
+    refuse_together(settings, files, {"weak"});
+  }
+  refuse_together(settings, "instance", {"smps"});
+  refuse_together(settings, "model", {"block", "density", "root", "links"});
   for (const char* name : {"sample", "maximize", "minimize"}) {
     if (settings.has(name) && !settings.has("smps")) {
       throw settings.error(name, "applies to SMPS problems only");
@@ -152,8 +239,9 @@ std::vector<InstanceSpec> instances_of(const Settings& settings) {
   } else if (settings.has("smps")) {
     instances = smps_instances(settings);
   } else {
-    instances = random_instances(settings);
+    instances = generated_instances(settings);
   }
+  refuse_idle_model_options(settings);
   vary(instances, settings.integers("seed", {1}, 0, std::numeric_limits<std::int64_t>::max()),
        [](InstanceSpec& instance, std::int64_t seed) { instance.seed = seed; });
   vary(instances, settings.numbers("mu", {0}),

@@ -7,8 +7,10 @@
 
 namespace bqbench {
 
-/// --block, --k, --kk, --fanout, --seed, --instance, --smps, --sample, --maximize and --minimize.
+/// The options that pick an instance.
 std::vector<Option> instance_options();
+/// Those of them that shape a generated one.
+std::vector<std::string> generator_option_names();
 
 /// The product of those options' lists, and of --mu.
 std::vector<InstanceSpec> instances_of(const Settings& settings);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "experiments/plan/cases.hpp"
+#include "experiments/plan/instance_options.hpp"
 #include "experiments/records/json.hpp"
 #include "experiments/system/installation.hpp"
 #include "generators/text/json_file.hpp"
@@ -36,7 +37,7 @@ std::string joined_text(const Json& list, const char* separator, const std::stri
 std::vector<std::string> option_texts(const std::string& key, const Json& value,
                                       const std::string& origin) {
   if (!value.is_array()) return {scalar_text(value, origin)};
-  const bool product = key == "block" || key == "fanout";
+  const bool product = key == "block" || key == "root" || key == "fanout";
   if (product && !value.empty() && value.front().is_number()) {
     return {joined_text(value, "x", origin)};
   }
@@ -49,16 +50,22 @@ std::vector<std::string> option_texts(const std::string& key, const Json& value,
 }
 
 void override_sweep(Settings& sweep, const Settings& more) {
-  const auto displace = [&](std::initializer_list<const char*> given,
-                            std::initializer_list<const char*> displaced) {
-    if (std::ranges::none_of(given, [&](const char* name) { return more.has(name); })) return;
-    for (const char* name : displaced) sweep.erase(name);
+  const auto displace = [&](const std::vector<std::string>& given,
+                            const std::vector<std::string>& displaced) {
+    if (std::ranges::none_of(given, [&](const std::string& name) { return more.has(name); }))
+      return;
+    for (const std::string& name : displaced) sweep.erase(name);
   };
   displace({"fanout"}, {"k", "kk"});
   displace({"k", "kk"}, {"fanout"});
-  displace({"block", "k", "kk", "fanout"}, {"instance", "smps", "sample", "maximize", "minimize"});
+  displace({"block", "density", "root", "links"}, {"model", "assets", "buses", "hours"});
+  displace({"model"}, {"block", "density", "root", "links"});
+  if (more.values("model") != sweep.values("model"))
+    displace({"model"}, {"assets", "buses", "hours"});
+  displace(generator_option_names(), {"instance", "smps", "sample", "maximize", "minimize"});
   displace({"maximize", "minimize"}, {"maximize", "minimize"});
-  displace({"instance", "smps"}, {"block", "k", "kk", "fanout", "weak", "instance", "smps"});
+  displace({"instance", "smps"}, generator_option_names());
+  displace({"instance", "smps"}, {"weak", "instance", "smps"});
   sweep.override_with(more);
 }
 

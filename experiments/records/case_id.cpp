@@ -11,6 +11,7 @@ void InstanceInfo::fields(Fields& io) {
   io("kind", kind);
   io("block", block);
   io("fanout", fanout);
+  design.fields(io);
   io("seed", seed);
   io("weak", weak);
   io("name", name);
@@ -69,9 +70,10 @@ std::string instance_key(const InstanceInfo& instance, KnownBy way) {
   std::string files = instance.digest.empty() ? instance.name : instance.digest;
   if (way == KnownBy::path) files = path;
   if (way == KnownBy::last_name) files = path.parent_path().filename();
-  return fmt::format("{} {} {} {} {} {} {} {}", instance.kind, fmt::join(instance.block, "x"),
-                     fmt::join(instance.fanout, "x"), instance.seed.value_or(1), instance.sample,
-                     instance.mu, instance.sense, files);
+  return fmt::format("{} {} {}{} {} {} {} {} {}", instance.kind, fmt::join(instance.block, "x"),
+                     fmt::join(instance.fanout, "x"), instance.design.label(),
+                     instance.seed.value_or(1), instance.sample, instance.mu, instance.sense,
+                     files);
 }
 
 std::string case_key(const CaseId& id, KnownBy way) {
@@ -85,6 +87,8 @@ std::string instance_label(const InstanceInfo& instance) {
   if (label.empty()) {
     label = fmt::format("{} {}", fmt::join(instance.block, "x"), fmt::join(instance.fanout, "x"));
   }
+  label += instance.design.label();
+  if (label.starts_with(' ')) label.erase(0, 1);  // a model has no block
   if (instance.sample > 0) label += fmt::format(" sample={}", instance.sample);
   if (!instance.sense.empty()) label += " " + instance.sense;
   if (instance.seed.value_or(1) != 1) label += fmt::format(" seed={}", *instance.seed);

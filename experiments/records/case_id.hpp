@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "experiments/records/design.hpp"
+
 // docs/results.md describes each field of the structs in this folder. Zero and empty stand for
 // absent.
 
@@ -17,6 +19,7 @@ struct InstanceInfo {
   std::string kind = "random";
   std::vector<int> block = {};
   std::vector<int> fanout = {};
+  Design design = {};
   std::optional<std::uint64_t> seed = {};
   bool weak = false;
   std::string name = {};

@@ -72,6 +72,7 @@ void Record::fields(Fields& io) {
   io("busiest_seconds", busiest_seconds);
   io("networks", networks);
   io("settings", settings);
+  io("auto", automatic);
   io("blas_kernel", blas_kernel);
   io("remarks", remarks);
   io("machine", machine);

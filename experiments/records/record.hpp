@@ -74,6 +74,7 @@ struct Record {
   std::optional<double> busiest_seconds = {};
   std::vector<Network> networks = {};
   std::string settings = {};
+  std::string automatic = {};
   std::string blas_kernel = {};
   std::vector<std::string> remarks = {};
   Machine machine = {};

@@ -26,6 +26,8 @@ void check_case(const CaseId& id) {
   require(instance.block.empty() ||
               (instance.block.size() == 2 && std::ranges::count(instance.block, 0) == 0),
           "'instance.block' must be rows and columns");
+  require(instance.design.root.empty() || instance.design.root.size() == 2,
+          "'instance.root' must be rows and columns");
   const double leaves =
       std::accumulate(instance.fanout.begin(), instance.fanout.end(), 1.0, std::multiplies());
   require(leaves > 0 && leaves <= 1e60, "'instance.fanout' must make from 1 to 1e60 scenarios");

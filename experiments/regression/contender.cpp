@@ -22,10 +22,9 @@ std::vector<std::string> options_for(const Case& one) {
   const InstanceSpec& instance = job.instance;
   add("backend", job.backend);
   add("ranks", one.placement.ranks);
-  if (instance.random()) {
-    add("block", fmt::format("{}x{}", instance.rows, instance.columns));
-    add("fanout", fmt::format("{}", fmt::join(instance.fanout, "x")));
-  }
+  if (instance.random()) add("block", fmt::format("{}x{}", instance.rows, instance.columns));
+  if (instance.generated()) add("fanout", fmt::format("{}", fmt::join(instance.fanout, "x")));
+  for (const auto& [name, value] : instance.design.options()) add(name.c_str(), value);
   if (!instance.folder.empty()) add("instance", instance.folder);
   if (!instance.smps.empty()) add("smps", fmt::format("{}", fmt::join(instance.smps, ",")));
   if (instance.sample > 0) add("sample", instance.sample);

@@ -39,7 +39,7 @@ bool is_done(const ResultFile& results, const Case& one) {
   if (holds_ok(results.solves, id)) return true;
   // Where "auto" stands for one back-end, the solve has that one's name.
   id.backend = backend_of(one).name;
-  return !one.job.instance.smps.empty() && holds_ok(results.solves, id);
+  return one.job.instance.sparse() && holds_ok(results.solves, id);
 }
 
 /// OpenBLAS silently takes its own choice for a name that it does not know.

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <limits>
+#include <tuple>
 
 #include "experiments/records/fields.hpp"
 #include "experiments/worker/lp_source.hpp"
@@ -17,7 +19,18 @@
 namespace bqbench {
 namespace {
 
-/// An SMPS problem has no D of its own, so without a mu it gets that of the starting point.
+Structure structure_of(const Design& design) {
+  return {design.density > 0 ? design.density : 1,
+          design.links > 0 ? std::optional(design.links) : std::nullopt};
+}
+
+std::pair<int, int> root_of(const InstanceSpec& spec) {
+  const std::vector<int>& root = spec.design.root;
+  return root.empty() ? std::pair(spec.rows, spec.columns) : std::pair(root[0], root[1]);
+}
+
+/// A model or an SMPS problem has no D of its own, so without a mu it gets that of the starting
+/// point.
 Instance iterate_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
                           Record& record) {
   const SourcedLp loaded = load_lp(spec, LpKind::feasible, comm, split);
@@ -34,11 +47,11 @@ Instance iterate_instance(const InstanceSpec& spec, const Communicator& comm, Sp
 
 Instance make_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
                        Record& record) {
-  if (spec.mu > 0 || !spec.smps.empty()) return iterate_instance(spec, comm, split, record);
+  if (spec.mu > 0 || !spec.smps.empty() || !spec.design.model.empty()) {
+    return iterate_instance(spec, comm, split, record);
+  }
   if (!spec.folder.empty()) return read_instance(spec.folder, comm, split);
-  return random_instance(
-      random_tree(regular_shape(spec.rows, spec.columns, spec.fanout), spec.seed, comm, split),
-      spec.seed);
+  return random_instance(random_tree(spec, comm, split), spec.seed);
 }
 
 }  // namespace
@@ -47,6 +60,7 @@ void InstanceSpec::fields(Fields& io) {
   io("rows", rows);
   io("columns", columns);
   io("fanout", fanout);
+  io("design", design);
   io("weak", weak);
   io("seed", seed);
   io("folder", folder);
@@ -58,30 +72,62 @@ void InstanceSpec::fields(Fields& io) {
   io("mu", mu);
 }
 
+bool InstanceSpec::sparse() const {
+  if (!random()) return folder.empty();
+  return std::ranges::any_of(stage_sizes(*this), [](const StageSize& stage) {
+    return stage.nonzeros < stage.rows * (stage.columns + stage.parent_columns);
+  });
+}
+
+TreeShape shape_of(const InstanceSpec& spec) {
+  TreeShape shape = regular_shape(spec.rows, spec.columns, spec.fanout);
+  std::tie(shape.rows[0], shape.columns[0]) = root_of(spec);
+  return shape;
+}
+
+Tree random_tree(const InstanceSpec& spec, const Communicator& comm, Split split) {
+  return structured_tree(shape_of(spec), structure_of(spec.design), spec.seed, comm, split);
+}
+
+Model model_of(const Design& design) {
+  if (design.model == "grid") return GridModel{design.buses, design.hours};
+  return PortfolioModel{design.assets};
+}
+
 std::vector<StageSize> stage_sizes(const InstanceSpec& spec, int ranks) {
   if (!spec.folder.empty()) return stage_sizes(read_instance_shape(spec.folder));
   if (!spec.smps.empty()) return smps_stage_sizes(spec, ranks);
-  const double m = spec.rows;
-  const double n = spec.columns;
-  std::vector<StageSize> stages{{1, m, n, 0, m * n}};
+  if (!spec.random()) return model_stage_sizes(model_of(spec.design), spec.fanout);
+  std::vector<StageSize> stages;
+  const auto add_stage = [&](double nodes, int m, int n, int p) {
+    stages.push_back({nodes, 1.0 * m, 1.0 * n, 1.0 * p,
+                      structured_nonzeros(m, n, p, structure_of(spec.design))});
+  };
+  const auto [root_rows, root_columns] = root_of(spec);
+  add_stage(1, root_rows, root_columns, 0);
   for (const int children : spec.fanout) {
-    stages.push_back({stages.back().nodes * children, m, n, n, 2 * m * n});
+    add_stage(stages.back().nodes * children, spec.rows, spec.columns,
+              static_cast<int>(stages.back().columns));
   }
   return stages;
 }
 
 InstanceInfo describe(const InstanceSpec& spec) {
   InstanceInfo info{.weak = spec.weak, .digest = spec.digest, .sample = spec.sample, .mu = spec.mu};
-  if (spec.random()) {
-    const std::vector<StageSize> stages = stage_sizes(spec);
-    std::int64_t nodes = 0;
-    for (const StageSize& stage : stages) nodes += static_cast<std::int64_t>(stage.nodes);
-    info.block = {spec.rows, spec.columns};
+  if (spec.generated()) {
     info.fanout = spec.fanout;
-    info.rows = nodes * spec.rows;
-    info.columns = nodes * spec.columns;
-    info.stages = std::ssize(stages);
-    info.scenarios = static_cast<std::int64_t>(stages.back().nodes);
+    info.design = spec.design;
+    info.stages = std::ssize(spec.fanout) + 1;
+    info.scenarios = 1;
+    std::int64_t below_root = 0;
+    for (const int children : spec.fanout) below_root += info.scenarios *= children;
+    if (spec.random()) {
+      info.block = {spec.rows, spec.columns};
+      info.rows = root_of(spec).first + below_root * spec.rows;
+      info.columns = root_of(spec).second + below_root * spec.columns;
+    } else {
+      info.kind = "model";
+    }
   } else if (spec.smps.empty()) {
     info.kind = "folder";
     info.name = spec.folder;
@@ -91,7 +137,7 @@ InstanceInfo describe(const InstanceSpec& spec) {
     info.name = std::filesystem::path(spec.smps.back()).filename();
   }
   // With a mu, a folder's blocks get a seeded LP.
-  if (spec.random() || spec.sample > 0 || (spec.mu > 0 && !spec.folder.empty())) {
+  if (spec.generated() || spec.sample > 0 || (spec.mu > 0 && !spec.folder.empty())) {
     info.seed = spec.seed;
   }
   return info;

@@ -6,14 +6,16 @@
 
 #include "experiments/records/record.hpp"
 #include "generators/instance.hpp"
+#include "generators/models/models.hpp"
 
 namespace bqbench {
 
-/// Where an instance comes from: a folder, SMPS files, or else the random generator.
+/// Where an instance comes from: a folder, SMPS files, a model, or else the random generator.
 struct InstanceSpec {
   int rows = 20;
   int columns = 40;
   std::vector<int> fanout = {};
+  Design design = {};
   bool weak = false;  ///< the first fan-out holds the number of ranks as a factor
   std::uint64_t seed = 1;
   std::string folder = {};
@@ -25,8 +27,18 @@ struct InstanceSpec {
   double mu = 0;                        ///< take D and b from the iterate there; 0 for a random D
 
   void fields(Fields& io);
-  [[nodiscard]] bool random() const { return folder.empty() && smps.empty(); }
+  [[nodiscard]] bool generated() const { return folder.empty() && smps.empty(); }
+  [[nodiscard]] bool random() const { return generated() && design.model.empty(); }
+  /// Whether it is known to have sparse blocks before it is loaded.
+  [[nodiscard]] bool sparse() const;
 };
+
+/// Of a random instance.
+TreeShape shape_of(const InstanceSpec& spec);
+/// Of a random instance. Collective.
+Tree random_tree(const InstanceSpec& spec, const Communicator& comm, Split split);
+/// Of a design that names one.
+Model model_of(const Design& design);
 
 /// Without building the tree. Throws InputError for an SMPS problem too large for so many ranks.
 std::vector<StageSize> stage_sizes(const InstanceSpec& spec, int ranks = 1);

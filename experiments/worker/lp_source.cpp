@@ -32,10 +32,10 @@ SourcedLp load_smps(const InstanceSpec& spec, const Communicator& comm, Split sp
 
 SourcedLp generate_lp(const InstanceSpec& spec, LpKind kind, const Communicator& comm,
                       Split split) {
-  RandomLp made = spec.random() ? random_lp(regular_shape(spec.rows, spec.columns, spec.fanout),
-                                            spec.seed, kind, comm, split)
-                                : random_lp(read_instance(spec.folder, comm, split).tree,
-                                            read_instance_shape(spec.folder), spec.seed, kind);
+  RandomLp made = spec.random()
+                      ? random_lp(random_tree(spec, comm, split), shape_of(spec), spec.seed, kind)
+                      : random_lp(read_instance(spec.folder, comm, split).tree,
+                                  read_instance_shape(spec.folder), spec.seed, kind);
   SourcedLp loaded{std::move(made.lp), describe(spec), made.optimum};
   note_sizes(loaded.lp.tree, loaded.description);
   loaded.description.lp = lp_kind_names()[static_cast<int>(kind)];
@@ -43,9 +43,17 @@ SourcedLp generate_lp(const InstanceSpec& spec, LpKind kind, const Communicator&
   return loaded;
 }
 
+SourcedLp load_model(const InstanceSpec& spec, const Communicator& comm, Split split) {
+  SourcedLp loaded{model_lp(model_of(spec.design), spec.fanout, spec.seed, comm, split),
+                   describe(spec)};
+  note_sizes(loaded.lp.tree, loaded.description);
+  return loaded;
+}
+
 }  // namespace
 
 SourcedLp load_lp(const InstanceSpec& spec, LpKind kind, const Communicator& comm, Split split) {
+  if (!spec.design.model.empty()) return load_model(spec, comm, split);
   return spec.smps.empty() ? generate_lp(spec, kind, comm, split) : load_smps(spec, comm, split);
 }
 

@@ -16,7 +16,7 @@ struct SourcedLp {
   std::vector<std::string> remarks = {};  ///< the reader's notes and warnings
 };
 
-/// Reads the SMPS files of `spec`, or else generates an LP of that kind on its blocks. Collective.
+/// The SMPS problem or the model of `spec`, or else an LP of that kind on its blocks. Collective.
 SourcedLp load_lp(const InstanceSpec& spec, LpKind kind, const Communicator& comm,
                   Split split = {});
 

@@ -7,6 +7,7 @@
 #include "experiments/system/host.hpp"
 #include "experiments/worker/dump.hpp"
 #include "experiments/worker/measurement.hpp"
+#include "solvers/ipm/solve_lp.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/model/vectors.hpp"
 
@@ -20,6 +21,7 @@ void MeasureJob::fields(Fields& io) {
   io("warmup", warmup);
   io("warmup_seconds", warmup_seconds);
   io("refine", refine);
+  io("probe_automatic", probe_automatic);
   io("probe_peak", probe_peak);
   io("probe_bandwidth", probe_bandwidth);
   io("dump", dump);
@@ -54,6 +56,9 @@ Record perform(const MeasureJob& job, const Worker& worker) {
   record.peak_rss_bytes = worker.comm.max(peak_rss_bytes());
   if (job.probe_bandwidth && worker.comm.rank() == 0) {
     record.machine.bandwidth_bytes = {measure_bandwidth_bytes()};
+  }
+  if (job.probe_automatic) {
+    record.automatic = default_backends(worker.backends, instance.tree).front().name;
   }
   if (!job.dump.empty()) {
     const bool answered = !record.rounds.empty();

@@ -20,6 +20,7 @@ struct MeasureJob {
   int refine = 2;                 ///< most steps of refinement
   bool probe_peak = false;
   bool probe_bandwidth = false;
+  bool probe_automatic = false;
   std::string dump = {};
   ClockKind clock = ClockKind::counted;  ///< under the simulator
   /// On the counted clock, one more pass is timed on each network of this grid.

@@ -2,7 +2,7 @@
 // runs them hour by hour, under its own demand and wind, on a meshed network with linearized power
 // flow. Demand may go unserved at a high price, so every scenario is feasible.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

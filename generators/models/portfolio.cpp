@@ -2,7 +2,7 @@
 // at every node it trades, at a cost. In the end a deficit against its target weighs more than a
 // surplus. A sponsor can cover any liability, so every scenario is feasible.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "generators/models/stage.hpp"
 #include "solvers/model/errors.hpp"

@@ -19,7 +19,7 @@ MOST_PANELS = 12
 def _dimension(records: Sequence[Record]) -> growth.Dimension:
     """The one that the sweep has most values of."""
     ran = [record for record in records if record.status != "skipped"]
-    return max((growth.RANKS, growth.BLOCK, growth.SCENARIOS),
+    return max((growth.RANKS, growth.BLOCK, growth.SCENARIOS, growth.DENSITY, growth.LINKS),
                key=lambda dimension: len({dimension.position(r) for r in ran} - {0}))
 
 
@@ -62,7 +62,7 @@ def section(study: Study) -> Section:
     records = study.named(PLAIN)
     sizes = growth.facets([r for r in records if not r.instance.weak], growth.SCENARIOS)
     fixed = {name: own for name, own in sizes.items()
-             if len(grouped(own, lambda record: record.instance.block)) == 1}
+             if len(grouped(own, lambda r: (r.instance.block, r.instance.design_label))) == 1}
     return Section("The sweep", [chart(study), table(study), growth.growth_table(fixed),
                                  hardware.table(records)])
 

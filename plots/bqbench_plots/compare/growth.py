@@ -39,16 +39,22 @@ def _pattern(*fanout: int | str) -> str:
 
 
 BLOCK = Dimension("block size", lambda r: math.prod(r.instance.block) if r.instance.block else 0,
-                  lambda i: i.tree_label, lambda r: r.instance.block_label.replace("×", "\n×"))
+                  lambda i: joined(i.design_label, i.tree_label),
+                  lambda r: r.instance.block_label.replace("×", "\n×"))
 SCENARIOS = Dimension("scenarios", lambda r: r.instance.scenarios,
-                      lambda i: joined(i.name, i.block_label, f"{i.stages} stages"))
+                      lambda i: joined(i.name, i.block_label, i.design_label, f"{i.stages} stages"))
 LEAVES = Dimension("k (leaves under a node)", lambda r: sum(r.instance.fanout[-1:]),
-                   lambda i: joined(i.block_label, _pattern(*i.fanout[:-1], "k")))
+                   lambda i: joined(i.block_label, i.design_label, _pattern(*i.fanout[:-1], "k")))
 SUBTREES = Dimension("kk (subtrees under the root)", lambda r: sum(r.instance.fanout[:1]),
-                     lambda i: joined(i.block_label, _pattern("kk", *i.fanout[1:])))
+                     lambda i: joined(i.block_label, i.design_label, _pattern("kk", *i.fanout[1:])))
 DEPTH = Dimension("stages", lambda r: r.instance.stages, lambda i: i.problem_label, log=False)
+DENSITY = Dimension("density", lambda r: r.instance.density if r.instance.block else 0,
+                    lambda i: replace(i, density=1).problem_label)
+LINKS = Dimension("linking columns", lambda r: r.instance.links,
+                  lambda i: replace(i, links=0).problem_label)
 RANKS = Dimension("NP (processes)", lambda r: r.ranks,
-                  lambda i: joined(i.block_label, "weak scaling") if i.weak else i.problem_label)
+                  lambda i: joined(i.block_label, i.design_label, "weak scaling") if i.weak
+                  else i.problem_label)
 
 
 def facets(records: Sequence[Record], dimension: Dimension) -> dict[str, list[Record]]:

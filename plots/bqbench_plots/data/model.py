@@ -45,6 +45,10 @@ class Instance:
     kind: str
     block: tuple[int, ...]
     fanout: tuple[int, ...]
+    density: float  # 1 for dense blocks
+    root: tuple[int, ...]
+    links: int
+    model: str  # with its sizes
     seed: int
     name: str
     sample: int
@@ -68,6 +72,23 @@ class Instance:
         return "fan-out " + "×".join(map(str, self.fanout)) if self.fanout else ""
 
     @property
+    def density_label(self) -> str:
+        return f"density {self.density:g}" if self.density < 1 else ""
+
+    @property
+    def root_label(self) -> str:
+        return "root " + "×".join(map(str, self.root)) if self.root else ""
+
+    @property
+    def links_label(self) -> str:
+        return f"links={self.links}" if self.links else ""
+
+    @property
+    def design_label(self) -> str:
+        """Empty for dense random blocks of one size."""
+        return joined(self.model, self.density_label, self.root_label, self.links_label)
+
+    @property
     def seed_label(self) -> str:
         return f"seed {self.seed}" if self.seed != 1 else ""
 
@@ -80,7 +101,7 @@ class Instance:
         """The problem, whatever its seed and iterate."""
         if self.name:
             return joined(self.name, f"{self.sample} drawn" if self.sample else "", self.sense)
-        return joined(self.block_label, self.tree_label) or self.kind
+        return joined(self.block_label, self.design_label, self.tree_label) or self.kind
 
     @property
     def label(self) -> str:
@@ -88,7 +109,8 @@ class Instance:
 
     @property
     def order(self) -> tuple[object, ...]:
-        return (self.name, math.prod(self.block), self.scenarios, self.fanout, self.seed, -self.mu)
+        return (self.name, self.model, math.prod(self.block), self.scenarios, self.fanout,
+                self.density, self.links, self.root, self.seed, -self.mu)
 
 
 @dataclass(frozen=True)
@@ -174,6 +196,9 @@ class Record:
     unrefined_error: float | None
     refined: bool
     flops: float | None
+    factor_nonzeros: float | None
+    factor_flops: float | None
+    iterations: int
     block_bytes: float | None
     peak_rss_bytes: float | None
     received_bytes: float | None
@@ -183,6 +208,7 @@ class Record:
     bandwidth_bytes: tuple[float, ...]
     estimated_seconds: float | None
     settings: str
+    automatic: str  # the back-end that auto would choose, if that was probed
     blas_kernel: str
 
     @property

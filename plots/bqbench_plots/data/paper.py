@@ -30,7 +30,7 @@ class Paper:
 
     def experiment_on(self, instance: Instance) -> str:
         """"fig1" or "table1" if the instance is one of theirs, and otherwise empty."""
-        if instance.kind != "random" or instance.mu or instance.weak:
+        if instance.kind != "random" or instance.mu or instance.weak or instance.design_label:
             return ""
         shape = (instance.block, instance.fanout)
         if shape == (self.fig1_block, (self.fig1_k,)):

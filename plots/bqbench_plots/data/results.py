@@ -29,8 +29,11 @@ def _context(own: Fields) -> Context:
 
 def _instance(own: Fields) -> Instance:
     fanout = tuple(own["fanout"])
+    sizes = [f"{size}={own[size]}" for size in ("assets", "buses", "hours") if own[size]]
     return Instance(
         kind=own["kind"], block=tuple(own["block"]), fanout=fanout,
+        density=own["density"] or 1.0, root=tuple(own["root"]), links=own["links"],
+        model=joined(own["model"], *sizes),
         seed=1 if own["seed"] is None else own["seed"], name=own["name"], sample=own["sample"],
         sense=own["sense"], mu=own["mu"], weak=own["weak"],
         scenarios=own["scenarios"] or (math.prod(fanout) if fanout else 0),
@@ -73,7 +76,9 @@ def _record(own: Fields, file: Fields) -> Record:
         peak_flops=tuple(own["machine"]["peak_flops"]),
         bandwidth_bytes=tuple(own["machine"]["bandwidth_bytes"]),
         estimated_seconds=own["estimate"] and own["estimate"]["seconds"],
-        settings=own["settings"], blas_kernel=own["blas_kernel"])
+        factor_nonzeros=own["factor"] and own["factor"]["nonzeros"],
+        factor_flops=own["factor"] and own["factor"]["flops"], iterations=own["iterations"],
+        automatic=own["auto"], settings=own["settings"], blas_kernel=own["blas_kernel"])
 
 
 def _solve(own: Fields, file: Fields) -> Solve:

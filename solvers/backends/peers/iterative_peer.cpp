@@ -1,7 +1,7 @@
 #include "solvers/backends/peers/iterative_peer.hpp"
 
 #include <cblas.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -8,7 +8,7 @@
 #include "solvers/backends/schur/schur.hpp"
 
 #include <cblas.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
