@@ -4,7 +4,7 @@
 build_packages=(
   g++ cmake ninja-build make pkg-config git dpkg-dev file
   libopenmpi-dev openmpi-bin libopenblas-dev liblapacke-dev libscalapack-openmpi-dev
-  libsuitesparse-dev libmumps-dev libsimgrid-dev libhwy-dev
+  libsuitesparse-dev libmetis-dev libmumps-dev libsimgrid-dev libhwy-dev
   libfmt-dev libcli11-dev nlohmann-json3-dev zlib1g-dev libboost-math-dev libbenchmark-dev
   libgtest-dev libgmock-dev librapidcheck-dev coinor-clp
   python3-matplotlib python3-pytest python3-jsonschema python3-scipy

@@ -17,7 +17,8 @@ add_library(bqbench_solver_objects OBJECT ${portable_sources})
 target_include_directories(bqbench_solver_objects PUBLIC "${PROJECT_SOURCE_DIR}")
 target_include_directories(bqbench_solver_objects SYSTEM PUBLIC "${LAPACK_INCLUDE_DIR}")
 target_link_libraries(bqbench_solver_objects
-  PUBLIC fmt::fmt PkgConfig::openblas PkgConfig::hwy bqbench_dep::camd)
+  PUBLIC fmt::fmt PkgConfig::openblas PkgConfig::hwy bqbench_dep::camd bqbench_dep::cxsparse
+    bqbench_dep::metis)
 
 bqbench_unite_folders(bqbench_solver_objects)
 

@@ -53,6 +53,8 @@ void Solve::fields(Fields& io) {
   io("first_stage", first_stage);
   io("iterations", iterations, if_run);
   io("backend_iterations", backend_iterations, if_run);
+  io("choice", choice);
+  io("backend_settings", backend_settings);
   io("factorizations", factorizations, if_run);
   io("substitutions", substitutions, if_run);
   io("peak_rss_bytes", peak_rss_bytes);

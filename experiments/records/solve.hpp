@@ -39,6 +39,8 @@ struct Solve {
   std::optional<std::vector<Decision>> first_stage = {};
   int iterations = 0;
   std::map<std::string, int> backend_iterations = {};
+  std::string choice = {};  ///< what `auto` chose, and why
+  std::map<std::string, std::string> backend_settings = {};
   std::optional<Seconds> seconds = {};
   int factorizations = 0;
   int substitutions = 0;

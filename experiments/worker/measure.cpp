@@ -52,6 +52,9 @@ Record perform(const MeasureJob& job, const Worker& worker) {
   } catch (const Breakdown& breakdown) {
     record.status = Status::failed;
     record.reason = breakdown.what();
+  } catch (const InputError& refusal) {  // of one back-end; the sweep goes on
+    record.status = Status::skipped;
+    record.reason = refusal.what();
   }
   record.peak_rss_bytes = worker.comm.max(peak_rss_bytes());
   if (job.probe_bandwidth && worker.comm.rank() == 0) {

@@ -44,6 +44,7 @@ Measurement::Measurement(const MeasureJob& job, const Worker& worker, Record& re
       dy_(instance_.b.size()) {
   BackendOptions options{.observer = &timer_};
   if (worker.counted != nullptr) options.observer = &charger_;
+  options.progress = worker.report;
   backend_ = worker.backends.find(job.backend).create(options);
 }
 

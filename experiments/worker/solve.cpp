@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <map>
 
 #include "experiments/records/fields.hpp"
 #include "experiments/system/host.hpp"
@@ -17,17 +18,16 @@ namespace {
 /// Keeps the iterations for the result, and shows them as they come.
 class IterationLog {
  public:
-  IterationLog(const Worker& worker, bool show) : worker_(worker), show_(show) {}
+  explicit IterationLog(const Worker& worker) : worker_(worker) {}
 
   void add(std::string_view task, const Iteration& step) {
-    if (show_ && (entries_.empty() || entries_.back().task != task)) {
+    if (entries_.empty() || entries_.back().task != task) {
       if (!task.empty()) worker_.report(fmt::format("Looking for a certificate: {}", task));
       worker_.report(
           "iter  primal objective    dual objective  primal    dual      mu D ratio   error "
           "  steps   back-end");
     }
     entries_.push_back({step, std::string(task)});
-    if (!show_) return worker_.report("");
     worker_.report(fmt::format(
         "{:4} {:17.9e} {:17.9e} {:7.1e} {:7.1e} {:7.1e} {:7.1e} {:7.1e} {:4.2f} {:4.2f} {}",
         step.number, step.primal_objective, step.dual_objective, step.primal_residual,
@@ -42,7 +42,6 @@ class IterationLog {
 
  private:
   const Worker& worker_;
-  bool show_;
   std::vector<Solve::Step> entries_;
 };
 
@@ -102,12 +101,22 @@ Solve perform(const SolveJob& job, const Worker& worker) {
   const double read_seconds = worker.now() - read_start;
   for (const std::string& remark : loaded.remarks) worker.report(job.show_remarks ? remark : "");
 
-  std::vector<BackendInfo> backends = job.backend == kAutomaticBackend
-                                          ? default_backends(worker.backends, loaded.lp.tree)
-                                          : std::vector{worker.backends.find(job.backend)};
+  // With --quiet, lines only show that the worker is alive.
+  Worker speaker = worker;
+  speaker.report = [&](std::string_view line) { worker.report(job.show_log ? line : ""); };
+  BackendChoice choice = job.backend == kAutomaticBackend
+                             ? choose_backends(worker.backends, loaded.lp.tree)
+                             : BackendChoice{{worker.backends.find(job.backend)}, {}};
+  if (!choice.reason.empty()) speaker.report("auto chose " + choice.reason);
+  std::map<std::string, std::string> settings;  // for the LP itself, which is analyzed first
+  const auto analyzed = [&](const std::string& name, const std::string& text) {
+    if (text.empty() || !settings.emplace(name, text).second) return;
+    speaker.report(fmt::format("{}: {}", name, text));
+  };
+  std::vector<BackendInfo>& backends = choice.backends;
   BackendTimes times;
-  for (BackendInfo& info : backends) info = timed(info, worker.now, times);
-  IterationLog log(worker, job.show_log);
+  for (BackendInfo& info : backends) info = timed(info, speaker, times, analyzed);
+  IterationLog log(speaker);
   const LpOptions options{
       .max_iterations = job.max_iterations,
       .presolve = job.presolve,
@@ -134,6 +143,8 @@ Solve perform(const SolveJob& job, const Worker& worker) {
   result.peak_rss_bytes = slowest[6];
   result.factorizations = times.factorizations;
   result.substitutions = times.solves;
+  result.choice = choice.reason;
+  result.backend_settings = settings;
   log.write_to(result);
   if (solution.status == LpStatus::optimal && !job.solution_file.empty()) {
     write_solution(job.solution_file, loaded.lp, solution);

@@ -26,12 +26,17 @@ class Lap {
 template <class Interface>
 class Timed : public Interface {
  public:
-  Timed(std::unique_ptr<Backend> inner, std::function<double()> now, BackendTimes& times)
-      : inner_(std::move(inner)), now_(std::move(now)), times_(times) {}
+  Timed(std::unique_ptr<Backend> inner, std::function<double()> now, BackendTimes& times,
+        std::function<void(const Backend&)> analyzed)
+      : inner_(std::move(inner)),
+        now_(std::move(now)),
+        times_(times),
+        analyzed_(std::move(analyzed)) {}
 
   void analyze(const Tree& tree) override {
     const Lap lap(now_, times_.analyze);
     inner_->analyze(tree);
+    analyzed_(*inner_);
   }
   void factorize(std::span<const double> d) override {
     const Lap lap = factorizing();
@@ -57,6 +62,7 @@ class Timed : public Interface {
   std::unique_ptr<Backend> inner_;
   std::function<double()> now_;
   BackendTimes& times_;
+  std::function<void(const Backend&)> analyzed_;
 };
 
 class TimedAugmented final : public Timed<AugmentedBackend> {
@@ -76,14 +82,19 @@ class TimedAugmented final : public Timed<AugmentedBackend> {
 
 }  // namespace
 
-BackendInfo timed(BackendInfo info, const std::function<double()>& now, BackendTimes& times) {
-  info.create = [create = info.create, now,
-                 &times](const BackendOptions& options) -> std::unique_ptr<Backend> {
+BackendInfo timed(BackendInfo info, const Worker& worker, BackendTimes& times,
+                  const AnalysisListener& analyzed) {
+  const auto tell = [name = info.name, analyzed](const Backend& backend) {
+    analyzed(name, backend.settings());
+  };
+  info.create = [create = info.create, &worker, &times,
+                 tell](BackendOptions options) -> std::unique_ptr<Backend> {
+    options.progress = worker.report;
     std::unique_ptr<Backend> inner = create(options);
     if (dynamic_cast<AugmentedBackend*>(inner.get()) != nullptr) {
-      return std::make_unique<TimedAugmented>(std::move(inner), now, times);
+      return std::make_unique<TimedAugmented>(std::move(inner), worker.now, times, tell);
     }
-    return std::make_unique<Timed<Backend>>(std::move(inner), now, times);
+    return std::make_unique<Timed<Backend>>(std::move(inner), worker.now, times, tell);
   };
   return info;
 }

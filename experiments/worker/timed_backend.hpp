@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <string>
 
+#include "experiments/worker/worker.hpp"
 #include "solvers/backends/registry.hpp"
 
 namespace bqbench {
@@ -15,7 +17,12 @@ struct BackendTimes {
   int solves = 0;
 };
 
-/// The same back-end, adding its times by the clock `now` to `times`, which must outlive it.
-BackendInfo timed(BackendInfo info, const std::function<double()>& now, BackendTimes& times);
+/// Hears a back-end's name and its settings after each analysis.
+using AnalysisListener = std::function<void(const std::string& name, const std::string& settings)>;
+
+/// The same back-end, adding its times by the worker's clock to `times`, and showing its progress.
+/// `worker` and `times` must outlive it.
+BackendInfo timed(BackendInfo info, const Worker& worker, BackendTimes& times,
+                  const AnalysisListener& analyzed);
 
 }  // namespace bqbench

@@ -14,6 +14,8 @@ namespace bqbench {
 
 struct BackendOptions {
   ActivityObserver* observer = nullptr;
+  /// Hears a line now and then during a long `analyze`.
+  std::function<void(const std::string&)> progress = {};
 };
 
 /// A rough forecast of one factorization, summed over ranks, for skipping hopeless cases.

@@ -13,6 +13,8 @@ namespace {
 constexpr int kMostRefinements = 2;
 constexpr int kMostKrylovSteps = 20;
 constexpr int kStepsBeforeHandover = 2;
+/// In units of the allowance. Correcting such an error would cancel every digit.
+constexpr double kHopelessError = 1e18;
 
 /// Real models have sparse blocks, and these often lack full row rank.
 bool may_lack_row_rank(const Tree& tree) {
@@ -185,6 +187,7 @@ NewtonSystem::Accuracy NewtonSystem::refine(std::span<const double> g, Allowance
                    largest_product(direction.dy, direction.dy.data())};
   form_->tree.comm().max(norms);
   const double scale = norms[0] * std::sqrt(norms[1]);
+  const double backward_error = first.rows == 0 ? 0 : std::min(1.0, first.rows / scale);
 
   int solves = 0;
   const auto try_correction = [&] {
@@ -196,9 +199,10 @@ NewtonSystem::Accuracy NewtonSystem::refine(std::span<const double> g, Allowance
     std::swap(direction.dy, corrected_.dy);
     std::swap(products, corrected_products_);
   };
+  if (relative(first) > kHopelessError) return {0, relative(first), backward_error};
   const Refined refined =
       bqbench::refine(relative(first), {kMostRefinements, 1}, try_correction, accept);
-  return {solves, refined.error, first.rows == 0 ? 0 : std::min(1.0, first.rows / scale)};
+  return {solves, refined.error, backward_error};
 }
 
 }  // namespace bqbench::ipm

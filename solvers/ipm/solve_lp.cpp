@@ -1,5 +1,7 @@
 #include "solvers/ipm/solve_lp.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -51,11 +53,19 @@ std::string_view to_string(LpStatus status) {
   return kNames.at(static_cast<std::size_t>(status));
 }
 
-std::vector<BackendInfo> default_backends(const Registry& registry, const Tree& tree) {
+BackendChoice choose_backends(const Registry& registry, const Tree& tree) {
   const bool sparse = std::ranges::any_of(
       tree.nodes(), [](const Node& node) { return node.a.pattern() != nullptr; });
-  if (tree.comm().max(sparse ? 1 : 0) > 0) return {registry.find("bq-sparse")};
-  return {registry.find("bq-simd"), registry.find("bq-qr")};
+  const std::string dense = fmt::format("dense BQ takes {:.1e} flops", totals(tree).flops);
+  if (tree.comm().max(sparse ? 1 : 0) > 0) {
+    return {{registry.find("bq-sparse")}, "bq-sparse, since blocks are sparse; " + dense};
+  }
+  return {{registry.find("bq-simd"), registry.find("bq-qr")},
+          "bq-simd and then bq-qr, since all blocks are dense; " + dense};
+}
+
+std::vector<BackendInfo> default_backends(const Registry& registry, const Tree& tree) {
+  return choose_backends(registry, tree).backends;
 }
 
 LpSolution solve_lp(const LinearProgram& lp, std::span<const BackendInfo> backends,

@@ -42,7 +42,14 @@ struct LpSolution {
   std::vector<double> certificate;
 };
 
+struct BackendChoice {
+  std::vector<BackendInfo> backends;
+  std::string reason;  ///< names them, and says why
+};
+
 /// `bq-sparse` for sparse blocks. For dense ones `bq-simd`, then `bq-qr`. Collective.
+BackendChoice choose_backends(const Registry& registry, const Tree& tree);
+/// The back-ends of that choice.
 std::vector<BackendInfo> default_backends(const Registry& registry, const Tree& tree);
 
 /// Solves by the primal-dual interior-point method. It starts with the first of `backends`, and

@@ -74,7 +74,10 @@ def test_the_example_gives_its_decision_by_name(program, grain):
     assert result["objective"] == pytest.approx(165, rel=1e-7)
     assert max(result["primal_residual"], result["dual_residual"], result["gap"]) <= 1e-8
     assert 0 < result["seconds"]["linear_algebra"] < result["seconds"]["solve"]
-    assert len(result["log"]) == result["iterations"] == done.stderr.count("bq-sparse")
+    assert len(result["log"]) == result["iterations"] == done.stderr.count(" bq-sparse\n")
+    assert result["choice"].startswith("bq-sparse") and result["choice"] in done.stderr
+    forecast = result["backend_settings"]["bq-sparse"]
+    assert "flops" in forecast and forecast in done.stderr
     assert ["SILO", "60"] in [line.split() for line in done.stdout.splitlines()]
 
 

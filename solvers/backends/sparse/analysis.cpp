@@ -1,13 +1,17 @@
 #include "solvers/backends/sparse/analysis.hpp"
 
-#include <algorithm>
+#include <fmt/format.h>
+
+#include <chrono>
+#include <exception>
 #include <map>
 #include <set>
 #include <tuple>
 #include <utility>
 
+#include "solvers/backends/sparse/pattern_union.hpp"
+
 namespace bqbench::sparse {
-namespace {
 
 /// Numbers the distinct patterns of blocks, whether or not equal ones share a pointer.
 class PatternNumbers {
@@ -32,133 +36,224 @@ class PatternNumbers {
   std::map<std::tuple<int, int, std::vector<int>, std::vector<int>>, int> by_content_;
 };
 
-/// What a node's front depends on in its children: the kinds of their Schur complements, each with
-/// the number of its first adopted row, or 0 if it defers none.
+namespace {
+
+/// What a node's front depends on in its children: their fronts, each with the number of its first
+/// adopted unknown, or 0 if it defers none.
 using Children = std::set<std::pair<int, int>>;
 
-/// Makes fronts, and tells which of them look the same to a parent.
-class Catalogue {
- public:
-  explicit Catalogue(std::deque<Front>& fronts) : fronts_(fronts) {}
-
-  int add(Front front) {
-    const auto index = static_cast<int>(fronts_.size());
-    kind_.push_back(
-        kinds_.try_emplace(front.schur_pattern(-front.deferred()), index).first->second);
-    fronts_.push_back(std::move(front));
-    return index;
-  }
-
-  /// The first front with the same Schur complement.
-  [[nodiscard]] int kind(int front) const { return kind_[front]; }
-
-  [[nodiscard]] std::vector<Link> hessian(const Children& children) const {
-    std::vector<Link> links;
-    for (const auto& [child, first_adopted] : children) {
-      const std::vector<Link> more = fronts_[child].schur_pattern(first_adopted);
-      links.insert(links.end(), more.begin(), more.end());
-    }
-    std::ranges::sort(links);
-    links.erase(std::unique(links.begin(), links.end()), links.end());
-    return links;
-  }
-
-  /// A variant of `front` that defers rows, or else `front`. The parent takes the rows of all
-  /// siblings, which pays only while they are few beside the linking columns.
-  int deferring(int front, int siblings) {
-    constexpr int kColumnsPerAdopted = 4;
-    const int room = fronts_[front].links() / kColumnsPerAdopted / siblings;
-    if (room == 0) return front;
-    const auto [known, added] = variants_.try_emplace(front, front);
-    if (const int count = added ? fronts_[front].rows_worth_deferring() : 0; count > 0) {
-      known->second = add(fronts_[front].deferring(count));
-    }
-    return fronts_[known->second].deferred() <= room ? known->second : front;
-  }
-
- private:
-  std::deque<Front>& fronts_;
-  std::vector<int> kind_;
-  std::map<std::vector<Link>, int> kinds_;
-  std::map<int, int> variants_;
-};
-
-/// The children of each private node, and 0 for a shared one, whose holders each see only some.
-std::vector<int> private_child_counts(const Tree& tree) {
-  std::vector<int> counts(tree.nodes().size());
-  for (const Node& node : tree.nodes().subspan(1)) ++counts[node.parent];
+/// The children of each node, in the whole tree.
+std::vector<double> child_counts(const Tree& tree) {
+  std::vector<double> counts(tree.nodes().size());
+  for (const Node& node : tree.nodes().subspan(1)) counts[node.parent] += node.owned ? 1 : 0;
   for (const Wave& wave : tree.waves()) {
-    if (wave.shared()) std::fill(counts.begin() + wave.first, counts.begin() + wave.last, 0);
+    if (!wave.shared()) continue;
+    Team(tree.comm(), wave.holders).sum(std::span(counts).first(wave.last).subspan(wave.first));
   }
   return counts;
 }
 
-/// The union of the members' patterns. They first agree on the coupled columns, to keep the
-/// triangle of marks small.
-std::vector<Link> team_union(const Team& team, int columns, const std::vector<Link>& own) {
-  std::vector<double> marks(columns);
-  for (const Link& link : own) marks[link.column] = 1;
-  team.sum(marks);
-  std::vector<int> coupled;
-  std::vector<std::size_t> place(columns);
-  for (int j = 0; j < columns; ++j) {
-    place[j] = coupled.size();
-    if (marks[j] > 0) coupled.push_back(j);
-  }
-  const auto index = [&](int column, int row) {
-    return place[row] * (place[row] + 1) / 2 + place[column];
-  };
-  marks.assign(coupled.size() * (coupled.size() + 1) / 2, 0);
-  for (const Link& link : own) marks[index(link.column, link.row)] = 1;
-  team.sum(marks);
-  std::vector<Link> links;
-  for (const int column : coupled) {
-    for (const int row : coupled) {
-      if (row >= column && marks[index(column, row)] > 0) links.push_back({column, row});
-    }
-  }
-  return links;
+/// The nodes of each depth, in the whole tree.
+std::vector<double> stage_counts(const Tree& tree) {
+  std::vector<double> counts(tree.stages());
+  for (const Node& node : tree.nodes()) counts[node.depth] += node.owned ? 1 : 0;
+  tree.comm().sum(counts);
+  return counts;
 }
+
+/// An entry of a Schur complement has its values in lanes, a route, and in the parent a link, a
+/// term and two edges, of which the orderings make copies.
+constexpr double kBytesPerSchurEntry = 100;
+/// An unknown or an entry of a block has a few indices, and values in lanes.
+constexpr double kBytesPerTerm = 64;
 
 }  // namespace
 
-Analysis::Analysis(const Tree& tree)
-    : front_of_(tree.nodes().size()), first_adopted_(tree.nodes().size()) {
-  PatternNumbers patterns;
-  Catalogue catalogue(fronts_);
-  std::map<std::tuple<int, int, Children>, int> private_fronts;
-  std::vector<Children> children(tree.nodes().size());
-  std::vector<int> adopted(tree.nodes().size());
-  const std::vector<int> child_counts = private_child_counts(tree);
-  for (std::size_t w = tree.waves().size(); w-- > 0;) {
-    const Wave& wave = tree.waves()[w];
-    // Not those of other waves, which the other holders may not have seen.
-    std::map<std::tuple<int, int, std::vector<Link>>, int> shared_fronts;
-    for (int i = wave.first; i < wave.last; ++i) {
-      const Node& node = tree.node(i);
-      const int a = patterns.of(node.a);
-      const int t = patterns.of(node.t);
-      const auto next = static_cast<int>(fronts_.size());
-      int& front = front_of_[i];
-      if (wave.shared()) {
-        const std::vector<Link> hessian = team_union(
-            Team(tree.comm(), wave.holders), node.columns(), catalogue.hessian(children[i]));
-        front = shared_fronts.try_emplace({a, t, hessian}, next).first->second;
-        if (front == next) catalogue.add({node.a, node.t, hessian});
-      } else {
-        front = private_fronts.try_emplace({a, t, children[i]}, next).first->second;
-        if (front == next) catalogue.add({node.a, node.t, catalogue.hessian(children[i])});
-      }
-      if (node.parent < 0) continue;
-      if (child_counts[node.parent] > 0)
-        front = catalogue.deferring(front, child_counts[node.parent]);
-      if (fronts_[front].deferred() > 0) {
-        first_adopted_[i] = node.t.columns() + adopted[node.parent];
-        adopted[node.parent] += fronts_[front].deferred();
-      }
-      children[node.parent].emplace(catalogue.kind(front), first_adopted_[i]);
+/// Makes the fronts, wave by wave from the leaves.
+class Analysis::Walk {
+ public:
+  Walk(Analysis& result, const Tree& tree, const AnalysisOptions& options)
+      : result_(result),
+        tree_(tree),
+        options_(options),
+        child_counts_(child_counts(tree)),
+        stage_counts_(stage_counts(tree)),
+        nonzeros_(totals(tree).nonzeros) {}
+
+  void run() {
+    for (auto wave = tree_.waves().rbegin(); wave != tree_.waves().rend(); ++wave) analyze(*wave);
+    tree_.comm().agree([&] {
+      if (failure_) std::rethrow_exception(failure_);
+    });
+  }
+
+ private:
+  /// After a failure this rank only takes part in the messages, for others wait on them.
+  template <class Step>
+  void attempt(Step step) {
+    try {
+      if (!failure_) step();
+    } catch (const std::exception&) {
+      failure_ = std::current_exception();
     }
   }
+
+  void analyze(const Wave& wave) {
+    std::set<std::vector<Link>> hessians;
+    std::map<Children, const std::vector<Link>*> hessian_of;
+    // The order of the fronts must not depend on addresses, so they go by their first nodes.
+    std::map<std::tuple<int, int, const std::vector<Link>*>, std::size_t> kinds;
+    std::vector<std::pair<const std::vector<Link>*, std::vector<int>>> alike;
+    for (int i = wave.first; i < wave.last; ++i) {
+      adopt(wave, i);
+      const std::vector<Link>*& hessian = hessian_of[children_[i]];
+      if (hessian == nullptr || wave.shared()) {
+        std::vector<Link> links;
+        attempt([&] { links = pattern_of(children_[i]); });
+        hessian = &*hessians.insert(team_union(tree_.comm(), wave.holders, std::move(links))).first;
+      }
+      const Node& node = tree_.node(i);
+      const auto [kind, added] =
+          kinds.try_emplace({patterns_.of(node.a), patterns_.of(node.t), hessian}, alike.size());
+      if (added) alike.emplace_back(hessian, std::vector<int>());
+      alike[kind->second].second.push_back(i);
+    }
+    for (const auto& kind : alike) attempt([&] { make_fronts(wave, *kind.first, kind.second); });
+  }
+
+  /// Numbers what the node's children defer, in the order of their ids, as all its holders do.
+  void adopt(const Wave& wave, int index) {
+    const auto claim_of = [&](int child) {
+      return Link{tree_.node(child).id, result_.front(child).deferred()};
+    };
+    std::vector<Link> claims;
+    for (const int child : deferring_[index]) claims.push_back(claim_of(child));
+    std::ranges::sort(claims);
+    claims = team_union(tree_.comm(), wave.holders, std::move(claims));
+    if (claims.empty()) return;
+    std::vector<int> first{tree_.node(index).columns()};
+    for (const Link& claim : claims) first.push_back(first.back() + claim.row);
+    for (const int child : deferring_[index]) {
+      result_.first_adopted_[child] = first[index_in(claims, claim_of(child))];
+      children_[index].emplace(result_.front_index(child), result_.first_adopted(child));
+    }
+  }
+
+  [[nodiscard]] std::vector<Link> pattern_of(const Children& children) const {
+    std::vector<Link> links;
+    std::size_t distinct = 0;
+    for (const auto& [front, first_adopted] : children) {
+      const std::vector<Link> more = result_.fronts_[front].schur_pattern(first_adopted);
+      links.insert(links.end(), more.begin(), more.end());
+      if (links.size() <= 4 * std::max(distinct, more.size())) continue;
+      links = distinct_links(links);  // many children may repeat the same links
+      distinct = links.size();
+    }
+    return distinct_links(links);
+  }
+
+  void make_fronts(const Wave& wave, const std::vector<Link>& hessian,
+                   const std::vector<int>& nodes) {
+    const Node& sample = tree_.node(nodes.front());
+    const auto starting = [&](std::string_view step, double seconds) {
+      announce(sample, step, seconds);
+    };
+    const auto count = static_cast<double>(nodes.size());
+    const auto terms = static_cast<double>(sample.a.values().size() + sample.t.values().size() +
+                                           sample.rows() + sample.columns());
+    reserve(kBytesPerTerm * terms + count * sizeof(double) * static_cast<double>(hessian.size()));
+    const Outline outline(sample.a, sample.t, hessian);
+    // As many as the whole stage has, so that the order does not depend on the number of ranks.
+    const double in_tree =
+        wave.shared() ? count : count * stage_counts_[wave.depth] / (wave.last - wave.first);
+    const Stakes stakes{in_tree, nonzeros_};
+    const Ordering ordering = choose_ordering(outline, stakes, starting);
+    starting("supernodes", 0);
+
+    std::map<double, std::vector<int>> by_siblings;
+    for (const int i : nodes) by_siblings[siblings(i)].push_back(i);
+    std::map<std::vector<int>, std::vector<int>> by_deferred;
+    for (const auto& [family, some] : by_siblings) {
+      // The parent takes what all siblings defer, which pays only while that is little.
+      const auto most = static_cast<int>(outline.links() / (4 * family));
+      std::vector<int>& all = by_deferred[ordering.tree.worth_deferring(most)];
+      all.insert(all.end(), some.begin(), some.end());
+    }
+    for (const auto& [deferred, some] : by_deferred) {
+      if (deferred.empty() && !wave.shared() && share_t(some) &&
+          Tenders::pay(outline, ordering.tree, siblings(some.front()))) {
+        reserve(kBytesPerSchurEntry * ordering.tree.schur_entries());
+        const Block& t = tree_.node(some.front()).t;
+        const Outline narrow(sample.a, Tenders::identity_for(t), hessian);
+        add_front(narrow, choose_ordering(narrow, stakes, starting), {}, some).link_through(t);
+      } else {
+        add_front(outline, ordering, deferred, some);
+      }
+    }
+  }
+
+  /// With the node itself.
+  [[nodiscard]] double siblings(int index) const {
+    const int parent = tree_.node(index).parent;
+    return parent < 0 ? 1 : child_counts_[parent];
+  }
+
+  [[nodiscard]] bool share_t(const std::vector<int>& nodes) const {
+    const auto values = [&](int i) { return tree_.node(i).t.values().data(); };
+    return std::ranges::all_of(nodes, [&](int i) { return values(i) == values(nodes.front()); });
+  }
+
+  Front& add_front(const Outline& outline, const Ordering& ordering,
+                   const std::vector<int>& deferred, const std::vector<int>& nodes) {
+    const auto bytes = [&](double factor_entries, double schur_entries) {
+      return static_cast<double>(nodes.size() * sizeof(double)) * factor_entries +
+             kBytesPerSchurEntry * schur_entries;
+    };
+    const EliminationTree& counts = ordering.tree;
+    options_.check_memory(result_.bytes_ +
+                          bytes(counts.entries(), deferred.empty() ? counts.schur_entries() : 0));
+    const auto index = static_cast<int>(result_.fronts_.size());
+    Front& front = result_.fronts_.emplace_back(outline, ordering, deferred);
+    reserve(bytes(front.factor_entries() + front.pivots, front.schur_entries()));
+    for (const int i : nodes) {
+      result_.front_of_[i] = index;
+      if (const int parent = tree_.node(i).parent; front.deferred() > 0) {
+        deferring_[parent].push_back(i);
+      } else if (parent >= 0) {
+        children_[parent].emplace(index, 0);
+      }
+    }
+    return front;
+  }
+
+  void reserve(double bytes) { options_.check_memory(result_.bytes_ += bytes); }
+
+  /// Speaks if a second will have passed in silence by the end of the step.
+  void announce(const Node& node, std::string_view step, double seconds) {
+    const auto now = std::chrono::steady_clock::now();
+    const double silence = std::chrono::duration<double>(now - last_word_).count();
+    if (!options_.progress || silence + seconds < 1) return;
+    last_word_ = now;
+    options_.progress(fmt::format("analyzing stage {}, node {} ({} x {}): {}", node.depth + 1,
+                                  node.id, node.rows(), node.columns(), step));
+  }
+
+  Analysis& result_;
+  const Tree& tree_;
+  const AnalysisOptions& options_;
+  std::vector<double> child_counts_;
+  std::vector<double> stage_counts_;
+  double nonzeros_;
+  PatternNumbers patterns_;
+  std::vector<Children> children_{tree_.nodes().size()};
+  std::vector<std::vector<int>> deferring_{tree_.nodes().size()};  // children, by parent
+  std::exception_ptr failure_;
+  std::chrono::steady_clock::time_point last_word_ = std::chrono::steady_clock::now();
+};
+
+Analysis::Analysis(const Tree& tree, const AnalysisOptions& options)
+    : front_of_(tree.nodes().size()), first_adopted_(tree.nodes().size()) {
+  Walk(*this, tree, options).run();
 }
 
 }  // namespace bqbench::sparse

@@ -7,25 +7,27 @@
 #define BQBENCH_SPARSE_ELIMINATION_INL
 #endif
 
-#include <span>
-
 #include "solvers/backends/sparse/kernels.hpp"
 #include "solvers/backends/sparse/lanes-inl.hpp"
+#include "solvers/backends/sparse/update-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bqbench::sparse::HWY_NAMESPACE {
 
-/// The L D L^T of one batch. Each column is assembled, updated by those before it, and stored.
+/// The L D L^T of one batch. Each panel is assembled, updated by those before it, and factorized.
 template <class Tag>
 class Elimination {
   using Vector = hn::Vec<Tag>;
   using Array = LaneArray<Tag>;
 
  public:
-  Elimination(const Batch& batch, const Workspace& room)
+  Elimination(const Batch& batch, const Workspace& room, PivotRule rule)
       : front_(*batch.front),
-        column_{room.by_position},
+        update_(batch, room),
+        rule_(front_.links() > 0 || front_.early_rows == EarlyRows::any ? rule : kLeastRepair),
+        place_(room.place),
         factor_{batch.factor},
+        sizes_{room.by_position},
         pivots_{room.pivots},
         d_{room.by_column},
         t_{room.t},
@@ -43,171 +45,155 @@ class Elimination {
     gather_arrays(
         front_.hessian_entries(), [&](int lane) { return lanes[lane].hessian; }, hessian_,
         SamePlace());
-    for (int k = 0; k < front_.size; ++k) column_.set(k, hn::Zero(Tag()));
+    for (int k = front_.own; k < front_.size; ++k) sizes_.set(k, hn::Zero(Tag()));
   }
 
   /// Returns zero in the lanes that succeed, and NaN in the others.
   template <class Values>
-  HWY_INLINE Vector run(Values a, PivotRule rule) const {
+  HWY_INLINE Vector run(Values a) const {
     Vector failure = hn::Zero(Tag());
-    for (int k = 0; k < front_.own; ++k) {
-      for (const Front::Term term : front_.coupled_terms[k])
-        column_.add(term.position, a[term.value]);
-      const Vector size = front_.column_at[k] < 0 ? assemble_row(k, a) : assemble_column(k);
-      failure = hn::Add(failure, eliminate(k, size, rule));
+    for (int p = 0, panels = static_cast<int>(front_.panels.size()); p < panels; ++p) {
+      const Panel& panel = front_.panels[p];
+      const bool in_factor = p < front_.first_schur_panel;
+      const Array values = in_factor ? factor_ : schur_;
+      const int* rows = front_.position.data() + panel.rows;
+      for (int i = 0; i < panel.height; ++i) place_[rows[i]] = i;
+      if (panel.first < front_.own) assemble(panel, values, a);
+      if (front_.updates.length(p) > 0) update_.apply(front_.updates[p], panel, values);
+      if (in_factor) {
+        failure = hn::Add(failure, factorize(panel));
+      } else if (panel.first < front_.own) {
+        // Only here are the terms of a deferred pivot known.
+        schur_.set(panel.start, repaired(schur_[panel.start], panel.first));
+      }
     }
-    for (int k = front_.own; k < front_.size; ++k) add_schur_column(k);
     return failure;
   }
 
  private:
-  [[nodiscard]] HWY_INLINE Vector take(int position) const {
-    const Vector value = column_[position];
-    column_.set(position, hn::Zero(Tag()));
-    return value;
+  template <class Values>
+  HWY_INLINE void assemble(const Panel& panel, Array values, Values a) const {
+    for (std::ptrdiff_t entry = panel.start, end = panel.end(); entry < end; ++entry) {
+      values.prefetch(entry, kLookAhead);
+      values.set(entry, hn::Zero(Tag()));
+    }
+    for (int c = 0; c < panel.width; ++c) {
+      const int k = panel.first + c;
+      const Array column = values.from(panel.column(c));
+      add_terms(front_.coupled_terms[k], a, column);
+      const Vector diagonal =
+          front_.column_at[k] < 0 ? assemble_row(k, a, column) : assemble_column(k, column);
+      column.set(c, diagonal);
+      pivots_.set(k, diagonal);
+      sizes_.set(k, hn::Abs(diagonal));
+    }
   }
 
-  /// A column of -H, or an adopted row. Returns the size of its diagonal.
-  [[nodiscard]] HWY_INLINE Vector assemble_column(int k) const {
-    for (const Front::Term term : front_.hessian_terms[k]) {
-      column_.set(term.position, hessian_[term.value]);
-    }
-    const int column = front_.column_at[k];
-    if (column < front_.columns) column_.add(k, hn::Div(hn::Set(Tag(), -1), d_[column]));
-    return hn::Abs(column_[k]);
+  template <class Values>
+  HWY_INLINE void add_terms(std::span<const Front::Term> terms, Values from, Array column) const {
+    for (const Front::Term term : terms) column.add(place_[term.position], from[term.value]);
+  }
+
+  /// A column of -H, or an adopted unknown. Returns its diagonal.
+  [[nodiscard]] HWY_INLINE Vector assemble_column(int k, Array column) const {
+    add_terms(front_.hessian_terms[k], hessian_, column);
+    const Vector diagonal = column[place_[k]];
+    const int j = front_.column_at[k];
+    if (j >= front_.columns) return diagonal;
+    return hn::Sub(hn::Div(hn::Set(Tag(), -1), d_[j]), hn::Abs(diagonal));  // whatever rounding did
   }
 
   /// A column of [delta + A D A^T; T^T] over the simple columns. Returns its diagonal.
   template <class Values>
-  [[nodiscard]] HWY_INLINE Vector assemble_row(int k, Values a) const {
+  [[nodiscard]] HWY_INLINE Vector assemble_row(int k, Values a, Array column) const {
     const Front::Term* terms = front_.simple_terms.items.data();
+    const int* place = place_;
     Vector diagonal = pivots_[k];
     for (const Front::Product product : front_.products[k]) {
       const Vector own = a[terms[product.first].value];
       const Vector scale = hn::Mul(own, d_[product.column]);
       diagonal = hn::MulAdd(own, scale, diagonal);
       for (int i = product.first + 1; i < product.last; ++i) {
-        const Front::Term term = terms[i];
-        column_.set(term.position, hn::MulAdd(a[term.value], scale, column_[term.position]));
+        const int at = place[terms[i].position];
+        column.set(at, hn::MulAdd(a[terms[i].value], scale, column[at]));
       }
     }
-    for (const Front::Term term : front_.link_terms[k]) {
-      column_.add(term.position, t_[term.value]);
-    }
-    column_.set(k, diagonal);
+    add_terms(front_.link_terms[k], t_, column);
     return diagonal;
   }
 
-  /// Finishes the column in hand, whose diagonal so far has this size. Returns as `run` does.
-  [[nodiscard]] HWY_NOINLINE Vector eliminate(int k, Vector size, PivotRule rule) const {
-    size = hn::Add(size, apply_all(front_.updates[k]));
+  /// A pivot has the sign of its diagonal as assembled, since the front is quasi-definite.
+  [[nodiscard]] HWY_INLINE Vector repaired(Vector pivot, int k) const {
     const int column = front_.column_at[k];
-    const bool adopted = column >= front_.columns;
-    const bool linked_row = adopted || (column < 0 && front_.links() > 0);
-    const Vector sign = hn::Set(Tag(), adopted || column < 0 ? 1 : -1);
-    const Vector found = take(k);
-    const Vector pivot = repaired(found, sign, size, linked_row ? rule : kLeastRepair);
-    const Vector inverse = hn::Div(hn::Set(Tag(), 1), pivot);
-    if (k < front_.pivots) {
-      store_column(k, pivot, inverse);
-    } else {
-      column_.set(k, pivot);
-      move_to_schur(k);
+    const PivotRule rule = column < 0 || column >= front_.columns ? rule_ : kLeastRepair;
+    const Vector sign = hn::CopySignToAbs(hn::Set(Tag(), 1), pivots_[k]);
+    pivot = hn::MulAdd(hn::Mul(sign, hn::Set(Tag(), kShift)), sizes_[k], pivot);
+    const auto noise = hn::Lt(hn::Mul(sign, pivot), hn::Mul(hn::Set(Tag(), rule.tiny), sizes_[k]));
+    const Vector least = hn::Mul(hn::Set(Tag(), rule.floor), sizes_[k]);
+    const Vector margin = hn::Mul(hn::Set(Tag(), kNoiseMargin), hn::Abs(pivot));
+    return hn::IfThenElse(noise, hn::Mul(sign, hn::Max(margin, least)), pivot);
+  }
+
+  /// Strip by strip, each updated by those before it. Returns as `run` does.
+  [[nodiscard]] HWY_NOINLINE Vector factorize(const Panel& panel) const {
+    Vector failure = hn::Zero(Tag());
+    for (int c = 0; c < panel.width; c += kStrip) {
+      const int width = std::min(kStrip, panel.width - c);
+      if (c > 0) update_.apply_within(panel, c, width);
+      with_width(width, [&](auto fixed) HWY_ATTR {
+        failure = hn::Add(failure, this->template factorize_strip<fixed()>(panel, c));
+      });
     }
-    return hn::Mul(hn::Add(found, inverse), hn::Zero(Tag()));
+    return failure;
   }
 
-  [[nodiscard]] HWY_INLINE const int* positions_of(Front::Update update) const {
-    return front_.position.data() + front_.sources[update.first_source].entry;
-  }
-
-  /// Subtracts the update's entry i from `target[place(i)]`. Returns the size of its terms in the
-  /// diagonal.
-  template <int kWidth, class Place>
-  HWY_INLINE Vector apply_width(Front::Update update, Array target, Place place) const {
-    const Front::Source* sources = front_.sources.data() + update.first_source;
-    Array tail[kWidth];
-    Vector scale[kWidth];
-    Vector size = hn::Zero(Tag());
+  template <int kWidth>
+  [[nodiscard]] HWY_INLINE Vector factorize_strip(const Panel& panel, int first) const {
+    Array column[kWidth];
+    for (int c = 0; c < kWidth; ++c) column[c] = factor_.from(panel.column(first + c) + first);
+    Vector inverse[kWidth];
+    Vector unscaled[kWidth][kWidth];  // L D in the strip's own rows
+    // Finishes the first `count` entries of row i, and leaves those of L D in `row`.
+    const auto finish_row = [&](int i, int count, Vector* row) HWY_ATTR {
+      Vector scaled[kWidth];
+      for (int c = 0; c < count; ++c) {
+        row[c] = column[c][i];
+        for (int p = 0; p < c; ++p) row[c] = hn::NegMulAdd(scaled[p], unscaled[c][p], row[c]);
+        scaled[c] = hn::Mul(row[c], inverse[c]);
+        column[c].set(i, scaled[c]);
+      }
+    };
+    Vector failure = hn::Zero(Tag());
+    HWY_UNROLL(4)
     for (int c = 0; c < kWidth; ++c) {
-      tail[c] = factor_.from(sources[c].entry);
-      scale[c] = hn::Mul(tail[c][0], pivots_[sources[c].column]);
-      size = hn::Add(size, hn::Abs(hn::Mul(tail[c][0], scale[c])));
+      const int k = panel.first + first + c;
+      finish_row(c, c, unscaled[c]);
+      Vector found = column[c][c];
+      for (int p = 0; p < c; ++p) {
+        const Vector term = hn::Mul(column[p][c], unscaled[c][p]);
+        found = hn::Sub(found, term);
+        sizes_.add(k, hn::Abs(term));
+      }
+      const Vector pivot = repaired(found, k);
+      pivots_.set(k, pivot);
+      inverse[c] = hn::Div(hn::Set(Tag(), 1), pivot);
+      column[c].set(c, inverse[c]);
+      failure = hn::MulAdd(hn::Add(found, inverse[c]), hn::Zero(Tag()), failure);
     }
-    for (int i = 0; i < update.length; ++i) {
-      const int at = place(i);
-      Vector sum = target[at];
-      for (int c = 0; c < kWidth; ++c) sum = hn::NegMulAdd(tail[c][i], scale[c], sum);
-      target.set(at, sum);
+    for (int i = kWidth, end = panel.height - first; i < end; ++i) {
+      Vector row[kWidth];
+      finish_row(i, kWidth, row);
     }
-    return size;
-  }
-
-  template <class Place>
-  HWY_INLINE Vector apply(Front::Update update, Array target, Place place) const {
-    static_assert(Front::kWidestUpdate == 6);
-    if (update.width == 1) return apply_width<1>(update, target, place);
-    if (update.width == 2) return apply_width<2>(update, target, place);
-    if (update.width == 3) return apply_width<3>(update, target, place);
-    if (update.width == 4) return apply_width<4>(update, target, place);
-    if (update.width == 5) return apply_width<5>(update, target, place);
-    return apply_width<6>(update, target, place);
-  }
-
-  HWY_NOINLINE Vector apply_all(std::span<const Front::Update> updates) const {
-    Vector size = hn::Zero(Tag());
-    for (const Front::Update update : updates) {
-      size = hn::Add(size, apply(update, column_, ListedPlace{positions_of(update)}));
-    }
-    return size;
-  }
-
-  /// Updates come in order of length, and those with the whole pattern go straight to the sum.
-  HWY_NOINLINE void add_schur_column(int k) const {
-    const int length = front_.start[k + 1] - front_.start[k];
-    std::span<const Front::Update> updates = front_.updates[k];
-    for (; !updates.empty() && updates.back().length == length;
-         updates = updates.first(updates.size() - 1)) {
-      apply(updates.back(), schur_column(k), SamePlace());
-    }
-    if (updates.empty()) return;
-    apply_all(updates);
-    move_to_schur(k);
-  }
-
-  [[nodiscard]] HWY_INLINE Array schur_column(int k) const {
-    return schur_.from(front_.start[k] - front_.factor_entries());
-  }
-
-  HWY_INLINE void move_to_schur(int k) const {
-    const Array sum = schur_column(k);
-    const int* position = front_.position.data() + front_.start[k];
-    for (int i = 0, length = front_.start[k + 1] - front_.start[k]; i < length; ++i) {
-      sum.add(i, take(position[i]));
-    }
-  }
-
-  static HWY_INLINE Vector repaired(Vector pivot, Vector sign, Vector size, PivotRule rule) {
-    const auto noise = hn::Lt(hn::Mul(sign, pivot), hn::Mul(hn::Set(Tag(), rule.tiny), size));
-    const Vector least = hn::Mul(hn::Set(Tag(), rule.floor), size);
-    return hn::IfThenElse(noise, hn::Mul(sign, hn::Max(hn::Abs(pivot), least)), pivot);
-  }
-
-  HWY_INLINE void store_column(int k, Vector pivot, Vector inverse) const {
-    pivots_.set(k, pivot);
-    factor_.prefetch(front_.start[k], kLookAhead);
-    factor_.set(front_.start[k], inverse);
-    const int* position = front_.position.data();
-    for (int entry = front_.start[k] + 1, end = front_.start[k + 1]; entry < end; ++entry) {
-      factor_.prefetch(entry, kLookAhead);
-      factor_.set(entry, hn::Mul(take(position[entry]), inverse));
-    }
+    return failure;
   }
 
   const Front& front_;
-  Array column_;  // the column in hand; zero between columns
+  PanelUpdate<Tag> update_;
+  PivotRule rule_;  // for rows
+  int* place_;
   Array factor_;
-  Array pivots_;  // delta, until a row's pivot replaces it
+  Array sizes_;
+  Array pivots_;  // delta, then the diagonal as assembled, then the pivot
   Array d_;
   Array t_;
   Array hessian_;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <span>
-#include <utility>
 
 #include "solvers/backends/sparse/symbolic.hpp"
 
@@ -12,142 +10,177 @@ namespace {
 
 using Term = Front::Term;
 
-template <class T>
-Front::Lists<T> flatten(const std::vector<std::vector<T>>& nested) {
-  Front::Lists<T> lists;
-  for (const std::vector<T>& list : nested) {
-    lists.items.insert(lists.items.end(), list.begin(), list.end());
-    lists.close_list();
-  }
-  return lists;
-}
+/// Longer columns are worth their room in L, where like ones form panels.
+constexpr int kLongestSimpleColumn = 80;
 
-/// `order` lists by position the own unknowns, which it numbers as coupled columns and then rows.
-void assign_positions(Front& front, std::span<const int> order) {
-  front.coupled_position.resize(front.coupled());
+/// Gives the own unknowns their positions. Returns those of the columns, with -1 for a simple one.
+std::vector<int> place_own(Front& front, const Outline& outline, const EliminationTree& tree,
+                           const std::vector<int>& deferred) {
+  std::vector<int> column_position(outline.in_hessian.size(), -1);
   front.row_position.resize(front.rows);
-  front.column_at.assign(front.own, -1);
-  for (int k = 0; k < front.own; ++k) {
-    if (order[k] < front.coupled()) {
-      front.coupled_position[order[k]] = k;
-      front.column_at[k] = front.coupled_columns[order[k]];
-    } else {
-      front.row_position[order[k] - front.coupled()] = k;
+  const int first_deferred = outline.own() - static_cast<int>(deferred.size());
+  int turn = 0;
+  for (const int k : tree.postorder(deferred)) {
+    const int vertex = tree.order[k];
+    const bool may_be_simple = turn++ < first_deferred && tree.children[k].empty() &&
+                               tree.count[k] <= kLongestSimpleColumn;
+    if (vertex >= outline.first_row()) {
+      front.row_position[vertex - outline.first_row()] = front.own++;
+      front.column_at.push_back(-1);
+    } else if (const int column = outline.columns[vertex];
+               outline.in_hessian[column] || !may_be_simple) {
+      column_position[column] = front.own++;
+      front.column_at.push_back(column);
     }
   }
+  for (const int column : outline.columns) {
+    if (column_position[column] < 0) continue;
+    front.dense_columns += outline.in_hessian[column] ? 0 : 1;
+    front.coupled_columns.push_back(column);
+    front.coupled_position.push_back(column_position[column]);
+  }
+  return column_position;
 }
 
-/// Sorts the entries of A, T and H by the positions that `order` gives.
-void place_terms(Front& front, const Block& a, const Block& t, std::span<const int> order) {
-  assign_positions(front, order);
-  std::vector<int> column_position(front.columns + front.adopted, -1);
-  for (int c = 0; c < front.coupled(); ++c) {
-    column_position[front.coupled_columns[c]] = front.coupled_position[c];
-  }
-  const auto add = [](std::vector<std::vector<Term>>& lists, int one, int other, int value) {
-    lists[std::min(one, other)].push_back({std::max(one, other), value});
-  };
-
-  std::vector<std::vector<Term>> simple(front.columns);
-  std::vector<std::vector<Term>> coupled(front.own);
-  int value = 0;
-  a.for_each([&](int row, int column, double /*value*/) {
-    if (column_position[column] < 0) {
-      simple[column].push_back({front.row_position[row], value++});
-    } else {
-      add(coupled, column_position[column], front.row_position[row], value++);
-    }
+/// Orders the parent's columns by their first rows, so that those of a subtree are adjacent.
+/// Returns their positions.
+std::vector<int> place_links(Front& front, const Outline& outline) {
+  std::vector<int> place(outline.t.columns(), front.own);
+  outline.t.for_each([&](int row, int column, double /*value*/) {
+    place[column] = std::min(place[column], front.row_position[row]);
   });
-  std::vector<std::vector<Front::Product>> products(front.own);
-  int first = 0;
+  front.link_columns = outline.link_columns;
+  std::ranges::stable_sort(front.link_columns, {}, [&](int column) { return place[column]; });
+  front.size = front.own;
+  for (const int column : front.link_columns) place[column] = front.size++;
+  return place;
+}
+
+/// Sorts entries by their earlier position. `for_each(visit)` gives both positions of each, in the
+/// order of the values; a negative one leaves the entry out.
+template <class ForEach>
+Lists<Term> terms_by_position(int own, ForEach for_each) {
+  return Lists<Term>::grouped(own, [&](auto add) {
+    int value = 0;
+    for_each([&](int one, int other) {
+      if (std::min(one, other) >= 0) add(std::min(one, other), Term{std::max(one, other), value});
+      ++value;
+    });
+  });
+}
+
+void place_simple_columns(Front& front, const Block& a, const std::vector<int>& column_position) {
+  Lists<Term>& terms = front.simple_terms;
+  terms = Lists<Term>::grouped(front.columns, [&](auto add) {
+    int value = 0;
+    a.for_each([&](int row, int column, double /*value*/) {
+      if (column_position[column] < 0) add(column, Term{front.row_position[row], value});
+      ++value;
+    });
+  });
   for (int j = 0; j < front.columns; ++j) {
-    std::ranges::sort(simple[j], {}, &Term::position);
-    const int last = first + static_cast<int>(simple[j].size());
-    for (const Term& term : simple[j]) products[term.position].push_back({j, first++, last});
+    std::ranges::sort(std::span(terms.items).subspan(terms.start[j], terms.length(j)), {},
+                      &Term::position);
   }
-  front.simple_terms = flatten(simple);
-  front.coupled_terms = flatten(coupled);
-  front.products = flatten(products);
-
-  std::vector<std::vector<Term>> links(front.own);
-  value = 0;
-  t.for_each([&](int row, int column, double /*value*/) {
-    add(links, front.row_position[row], front.own + index_in(front.link_columns, column), value++);
+  constexpr int kNearby = 512;  // the order stays within such stretches, for the cache's sake
+  constexpr int kLengths = 8;
+  const auto by_length = [&](auto add) {
+    for (int j = 0; j < front.columns; ++j) {
+      add(j / kNearby * kLengths + std::min(terms.length(j), kLengths - 1), j);
+    }
+  };
+  front.column_order =
+      Lists<int>::grouped((front.columns / kNearby + 1) * kLengths, by_length).items;
+  front.products = Lists<Front::Product>::grouped(front.own, [&](auto add) {
+    for (int j = 0; j < front.columns; ++j) {
+      for (int i = terms.start[j]; i < terms.start[j + 1]; ++i) {
+        add(terms.items[i].position, Front::Product{j, i, terms.start[j + 1]});
+      }
+    }
   });
-  front.link_terms = flatten(links);
-
-  std::vector<std::vector<Term>> h(front.own);
-  value = 0;
-  for (const Link& link : front.hessian) {
-    add(h, column_position[link.column], column_position[link.row], value++);
-  }
-  front.hessian_terms = flatten(h);
 }
 
-double multiplications(const Front& front) {
-  const Graph filled = filled_pattern(front, front.own);
-  double count = 0;
-  for (const std::vector<int>& column : std::span(filled).first(front.own)) {
-    count += static_cast<double>(column.size() * (column.size() + 1)) / 2;
+double count_flops(const Front& front) {
+  const auto square = [](double count) { return count * count; };
+  double sum = 0;
+  for (int j = 0; j < front.columns; ++j) sum += square(front.simple_terms.length(j));
+  for (const Panel& panel : front.factor_panels()) {
+    for (int c = 0; c < panel.width; ++c) sum += square(panel.height - c);
   }
-  return count;
+  return sum;
+}
+
+std::vector<Link> named_schur_pattern(const Front& front, const std::vector<int>& names) {
+  std::vector<Link> pattern;
+  pattern.reserve(front.schur_entries());
+  for (const Panel& panel : front.schur_panels()) {
+    const auto name = [&](int i) { return names[front.position[panel.rows + i] - front.pivots]; };
+    for (int c = 0; c < panel.width; ++c) {
+      for (int i = c; i < panel.height; ++i) {
+        pattern.push_back({std::min(name(c), name(i)), std::max(name(c), name(i))});
+      }
+    }
+  }
+  return pattern;
 }
 
 }  // namespace
 
-Front::Front(const Block& a, const Block& t, std::vector<Link> children)
-    : rows(a.rows()), columns(a.columns()), hessian(std::move(children)) {
-  for (const Link& link : hessian) {
-    if (link.row == link.column) coupled_columns.push_back(link.column);
-    adopted = std::max(adopted, link.row + 1 - columns);
-  }
-  t.for_each([&](int /*row*/, int column, double /*value*/) {
-    if (link_columns.empty() || link_columns.back() != column) link_columns.push_back(column);
+Front::Front(const Outline& outline, const Ordering& ordering, const std::vector<int>& deferred)
+    : rows(outline.a.rows()),
+      columns(outline.a.columns()),
+      adopted(static_cast<int>(outline.in_hessian.size()) - columns),
+      method(ordering.method),
+      early_rows(ordering.early_rows),
+      hessian(Lists<int>::grouped(columns + adopted, [&](auto add) {
+        for (const Link& link : outline.hessian) add(link.column, link.row);
+      })) {
+  const std::vector<int> column_position = place_own(*this, outline, ordering.tree, deferred);
+  const std::vector<int> link_position = place_links(*this, outline);
+  pivots = own - static_cast<int>(deferred.size());
+
+  place_simple_columns(*this, outline.a, column_position);
+  const auto terms_of = [&](const Block& block, const std::vector<int>& positions) {
+    return terms_by_position(own, [&](auto visit) {
+      block.for_each([&](int i, int j, double /*value*/) { visit(row_position[i], positions[j]); });
+    });
+  };
+  coupled_terms = terms_of(outline.a, column_position);
+  link_terms = terms_of(outline.t, link_position);
+  hessian_terms = terms_by_position(own, [&](auto visit) {
+    for (const Link& link : outline.hessian)
+      visit(column_position[link.column], column_position[link.row]);
   });
-  own = pivots = coupled() + rows;
-  size = pivots + static_cast<int>(link_columns.size());
-
-  std::vector<int> given(pivots);
-  std::iota(given.begin(), given.end(), 0);
-  place_terms(*this, a, t, given);
-  const Graph graph = lower_pattern(*this);
-  const std::vector<int> safest = columns_first_order(graph, coupled(), rows);
-  place_terms(*this, a, t, safest);
-  if (coupled() > 0) {
-    // A row that precedes its columns costs some accuracy, so that must save much work.
-    constexpr double kWorthwhile = 0.8;
-    const double work = multiplications(*this);
-    place_terms(*this, a, t, mixed_order(graph, a, coupled_columns));
-    if (multiplications(*this) > kWorthwhile * work) place_terms(*this, a, t, safest);
-  }
   plan_elimination(*this);
-  std::vector<bool> used(rows);
-  a.for_each([&](int row, int /*column*/, double /*value*/) { used[row] = true; });
-  for (int i = 0; i < rows; ++i) {
-    if (!used[i]) bare_rows.push_back(i);
+  flops = count_flops(*this);
+
+  std::vector<bool> is_bare(rows, true);
+  outline.a.for_each([&](int row, int column, double /*value*/) {
+    if (column_position[column] < std::min(row_position[row], pivots)) is_bare[row] = false;
+  });
+  for (int row = 0; row < rows; ++row) {
+    if (is_bare[row]) bare_rows.push_back(row);
   }
 }
 
-int Front::rows_worth_deferring() const {
-  constexpr int kMostRows = 4;
-  constexpr std::size_t kLeastSaving = 4;
-  for (int count = 1; count <= std::min(kMostRows, own) && column_at[own - count] < 0; ++count) {
-    const Graph filled = filled_pattern(*this, own - count);
-    std::size_t entries = 0;
-    for (int k = own - count; k < size; ++k) entries += filled[k].size();
-    if (kLeastSaving * entries <= static_cast<std::size_t>(schur_entries())) return count;
-  }
-  return 0;
+// The rows of a column ascend by at least one, so in a full column nothing is left to search.
+int Front::hessian_index(Link link) const {
+  const std::span<const int> listed = hessian[link.column];
+  const auto length = static_cast<int>(listed.size());
+  const auto first = listed.begin() + std::max(0, length - 1 - (listed.back() - link.row));
+  const auto last = listed.begin() + std::min(length - 1, link.row - link.column);
+  return static_cast<int>(hessian.start[link.column] +
+                          (std::lower_bound(first, last, link.row) - listed.begin()));
 }
 
-Front Front::deferring(int count) const {
-  Front other = *this;
-  other.pivots = own - count;
-  plan_elimination(other);
-  return other;
+void Front::link_through(const Block& t) {
+  std::vector<int> positions(links());
+  std::iota(positions.begin(), positions.end(), 0);
+  tenders.emplace(t, link_columns, named_schur_pattern(*this, positions));
 }
 
 std::vector<int> Front::link_names(int first_adopted) const {
+  if (tenders) return tenders->columns();
   std::vector<int> names(deferred());
   std::iota(names.begin(), names.end(), first_adopted);
   names.insert(names.end(), link_columns.begin(), link_columns.end());
@@ -155,15 +188,7 @@ std::vector<int> Front::link_names(int first_adopted) const {
 }
 
 std::vector<Link> Front::schur_pattern(int first_adopted) const {
-  const std::vector<int> names = link_names(first_adopted);
-  std::vector<Link> pattern;
-  for (int k = pivots; k < size; ++k) {
-    for (int entry = start[k]; entry < start[k + 1]; ++entry) {
-      const auto [column, row] = std::minmax(names[k - pivots], names[position[entry] - pivots]);
-      pattern.push_back({column, row});
-    }
-  }
-  return pattern;
+  return tenders ? tenders->schur_pattern() : named_schur_pattern(*this, link_names(first_adopted));
 }
 
 }  // namespace bqbench::sparse

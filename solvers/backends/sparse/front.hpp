@@ -1,111 +1,124 @@
 #pragma once
 
-#include <algorithm>
-#include <compare>
+#include <cstddef>
+#include <optional>
 #include <span>
+#include <string_view>
 #include <vector>
 
-#include "solvers/model/block.hpp"
+#include "solvers/backends/sparse/lists.hpp"
+#include "solvers/backends/sparse/ordering.hpp"
+#include "solvers/backends/sparse/tenders.hpp"
 
 namespace bqbench::sparse {
 
-/// An entry of a symmetric matrix over one node's columns, with `row >= column`.
-struct Link {
-  int column = 0;
-  int row = 0;
+/// A supernode: adjacent columns of L with one pattern, stored one after another, each from its
+/// diagonal down. Its first rows are those columns. It may hold some explicit zeros.
+struct Panel {
+  int first = 0;  ///< the position of its first column
+  int width = 0;
+  int height = 0;
+  int rows = 0;  ///< where `Front::position` lists them
+  std::ptrdiff_t start = 0;
 
-  auto operator<=>(const Link&) const = default;  // NOLINT(modernize-use-nullptr): false alarm
+  /// Row i of column c is the entry `column(c) + i`, for i >= c.
+  [[nodiscard]] std::ptrdiff_t column(std::ptrdiff_t c) const {
+    return start + c * height - c * (c + 1) / 2;
+  }
+  [[nodiscard]] std::ptrdiff_t end() const { return column(width) + width; }
 };
 
-/// The index of a value that a sorted list holds.
-template <class T>
-int index_in(const std::vector<T>& sorted, const T& value) {
-  return static_cast<int>(std::ranges::lower_bound(sorted, value) - sorted.begin());
-}
+/// So that a panel's share of an update stays in the cache.
+constexpr int kWidestPanel = 48;
 
-/// The symbolic factorization of a node's front, for all nodes with the same patterns:
+/// An earlier panel, whose rows [first, last) are columns of the panel that it updates.
+struct Update {
+  int source = 0;
+  int first = 0;
+  int last = 0;
+};
+
+/// The symbolic factorization of an `Outline`, for all nodes with the same patterns.
 ///
-///     [ -H  A^T    0 ]   own columns
-///     [  A  delta  T ]   own rows
-///     [  0  T^T    0 ]   the parent's columns that T uses
+/// A column is *simple* if it is not very long, no child uses it, and it precedes its rows. It is
+/// eliminated straight from A and takes no room in L. The other unknowns have *positions*: first
+/// the node's own, which are the *coupled* columns (negative pivots) and the rows (positive ones),
+/// and then the parent's columns.
 ///
-/// A column is *coupled* if a child uses it, and otherwise *simple*. H is diagonal in the simple
-/// columns, so they are eliminated straight from A and take no room in L. The other unknowns have
-/// *positions*: first the node's own, which are the coupled columns (negative pivots) and the rows
-/// (positive ones), and then the parent's columns in ascending order.
-///
-/// A dense row, such as a budget, would fill the Schur complement. A node may *defer* such last
-/// rows to its parent, which *adopts* them as coupled columns with positive pivots, numbered after
-/// its true columns. The positions that are left to the parent are the *links*.
+/// A dense row or column, such as a budget, would fill the Schur complement. A node may *defer*
+/// such last unknowns to its parent, which *adopts* them as coupled columns, numbered after its
+/// true ones. The positions that are left to the parent are the *links*.
 struct Front {
-  /// `children` is the sorted pattern of the children's Schur complements, with their diagonals.
-  Front(const Block& a, const Block& t, std::vector<Link> children);
+  /// `deferred` is from `EliminationTree::worth_deferring`.
+  Front(const Outline& outline, const Ordering& ordering, const std::vector<int>& deferred);
 
-  /// How few of the last rows make the Schur complement much smaller if deferred; 0 if none do.
-  [[nodiscard]] int rows_worth_deferring() const;
-  [[nodiscard]] Front deferring(int count) const;
+  /// Makes the links tenders of `t`. The outline must have had `Tenders::identity_for(t)`.
+  void link_through(const Block& t);
 
-  /// The links as columns of the parent, which numbers the deferred rows from `first_adopted`.
+  /// The links as columns of the parent, which numbers the deferred ones from `first_adopted`.
   [[nodiscard]] std::vector<int> link_names(int first_adopted) const;
   /// The pattern of the Schur complement in those names, in the order of storage.
   [[nodiscard]] std::vector<Link> schur_pattern(int first_adopted) const;
 
-  /// `coupled_position` without the adopted rows.
+  /// Where the children's sums have this link.
+  [[nodiscard]] int hessian_index(Link link) const;
+
+  /// `coupled_position` without the adopted unknowns.
   [[nodiscard]] std::span<const int> true_column_positions() const {
     return std::span(coupled_position).first(coupled() - adopted);
   }
   [[nodiscard]] int coupled() const { return static_cast<int>(coupled_columns.size()); }
   [[nodiscard]] int deferred() const { return own - pivots; }
   [[nodiscard]] int links() const { return size - pivots; }
-  [[nodiscard]] int a_entries() const {
-    return simple_terms.start.back() + coupled_terms.start.back();
+  [[nodiscard]] int a_entries() const { return simple_terms.entries() + coupled_terms.entries(); }
+  [[nodiscard]] int t_entries() const { return link_terms.entries(); }
+  [[nodiscard]] int hessian_entries() const { return hessian_terms.entries(); }
+  [[nodiscard]] std::span<const Panel> factor_panels() const {
+    return std::span(panels).first(first_schur_panel);
   }
-  [[nodiscard]] int t_entries() const { return link_terms.start.back(); }
-  [[nodiscard]] int hessian_entries() const { return hessian_terms.start.back(); }
-  [[nodiscard]] int factor_entries() const { return start[pivots]; }
-  [[nodiscard]] int schur_entries() const { return start[size] - start[pivots]; }
+  [[nodiscard]] std::span<const Panel> schur_panels() const {
+    return std::span(panels).subspan(first_schur_panel);
+  }
+  [[nodiscard]] std::ptrdiff_t factor_entries() const {
+    return pivots == 0 ? 0 : factor_panels().back().end();
+  }
+  [[nodiscard]] std::ptrdiff_t schur_entries() const {
+    return links() == 0 ? 0 : panels.back().end();
+  }
 
   int rows = 0;
   int columns = 0;
   int adopted = 0;
+  int dense_columns = 0;  ///< that are coupled though no child uses them
   int pivots = 0;
-  int own = 0;   ///< pivots and deferred rows
-  int size = 0;  ///< pivots and links
+  int own = 0;       ///< pivots and deferred unknowns
+  int size = 0;      ///< pivots and links
+  double flops = 0;  ///< of a factorization, with those on explicit zeros
+  std::string_view method;
+  EarlyRows early_rows = EarlyRows::none;
 
-  std::vector<Link> hessian;         ///< the children's pattern
+  Lists<int> hessian;                ///< the children's pattern: rows by column
   std::vector<int> coupled_columns;  ///< ascending
-  std::vector<int> link_columns;
-  std::vector<int> bare_rows;  ///< with no entry in A, ascending
+  std::vector<int> link_columns;     ///< by position
+  std::optional<Tenders> tenders;
+  std::vector<int> bare_rows;  ///< that come before all their columns, so their pivots are delta
 
   std::vector<int> coupled_position;  ///< in the order of `coupled_columns`
   std::vector<int> row_position;
   std::vector<int> column_at;  ///< by own position; -1 for a row
-
-  /// L and then the Schur complement, by columns, each with its diagonal first. L has some explicit
-  /// zeros, which give more of its columns the same pattern.
-  std::vector<int> start;
-  std::vector<int> position;
 
   /// An entry of a block: the position of its row in the front, and its index in the values.
   struct Term {
     int position = 0;
     int value = 0;
   };
-  /// A list for each column or position.
-  template <class T>
-  struct Lists {
-    std::vector<int> start{0};
-    std::vector<T> items;
-
-    std::span<const T> operator[](int index) const {
-      return {items.data() + start[index], items.data() + start[index + 1]};
-    }
-    void close_list() { start.push_back(static_cast<int>(items.size())); }
-  };
   Lists<Term> simple_terms;   ///< of A by column, in ascending positions; empty if coupled
   Lists<Term> coupled_terms;  ///< the rest of A, by the earlier of an entry's two positions
   Lists<Term> hessian_terms;  ///< of H, likewise
   Lists<Term> link_terms;     ///< of T, likewise
+
+  /// All columns, with equal lengths in runs, so that the processor predicts loops over them.
+  std::vector<int> column_order;
 
   /// A simple column's share of one column of A D A^T: its terms [first, last), times the first.
   struct Product {
@@ -115,20 +128,12 @@ struct Front {
   };
   Lists<Product> products;  ///< by position
 
-  /// An earlier column of L, and its entry in the row of the column that it updates.
-  struct Source {
-    int column = 0;
-    int entry = 0;
-  };
-  /// `width` sources whose last `length` positions are the same, so they are applied in one pass.
-  struct Update {
-    int width = 0;
-    int length = 0;
-    int first_source = 0;
-  };
-  static constexpr int kWidestUpdate = 6;
-  std::vector<Source> sources;
-  Lists<Update> updates;  ///< by position, shortest first
+  /// Those of L, then those of the Schur complement, which has an array of its own. A deferred
+  /// unknown is a panel by itself.
+  std::vector<Panel> panels;
+  int first_schur_panel = 0;
+  std::vector<int> position;  ///< of the panels' rows
+  Lists<Update> updates;      ///< by panel
 };
 
 }  // namespace bqbench::sparse

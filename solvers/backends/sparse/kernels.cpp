@@ -1,5 +1,5 @@
-// A left-looking sparse L D L^T and its solves, in which every number is a vector with one node to
-// a lane. Indices and branches are paid once for all lanes, and no lane reads another.
+// A left-looking supernodal L D L^T and its solves, in which every number is a vector with one
+// node to a lane. Indices and branches are paid once for all lanes, and no lane reads another.
 
 #include "solvers/backends/sparse/kernels.hpp"
 
@@ -14,6 +14,7 @@
 
 #include "solvers/backends/sparse/elimination-inl.hpp"
 #include "solvers/backends/sparse/lanes-inl.hpp"
+#include "solvers/backends/sparse/substitution-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bqbench::sparse::HWY_NAMESPACE {
@@ -37,11 +38,11 @@ HWY_INLINE void with_a(const Batch& batch, const Workspace& room, Use use) {
 template <class Tag>
 std::uint32_t factorize(const Batch& batch, const Workspace& room, const double* d,
                         const double* delta, PivotRule rule) {
-  const Elimination<Tag> elimination(batch, room);
+  const Elimination<Tag> elimination(batch, room, rule);
   elimination.load(batch.lanes, d, delta);
   double failure[kMostLanes] = {};
   with_a<Tag>(batch, room,
-              [&](auto a) HWY_ATTR { hn::StoreU(elimination.run(a, rule), Tag(), failure); });
+              [&](auto a) HWY_ATTR { hn::StoreU(elimination.run(a), Tag(), failure); });
   std::uint32_t failed = 0;
   for (int lane = 0; lane < kMostLanes; ++lane)
     failed |= std::isnan(failure[lane]) ? 1U << lane : 0;
@@ -62,7 +63,7 @@ void add_simple_columns(const Batch& batch, const Workspace& room, const Unknown
       },
       scaled, SamePlace());
   with_a<Tag>(batch, room, [&front, w, scaled](auto a) HWY_ATTR {
-    for (int j = 0; j < front.columns; ++j) {
+    for (const int j : front.column_order) {
       const auto entry = scaled[j];
       for (const Front::Term term : front.simple_terms[j]) {
         w.set(term.position, hn::MulAdd(a[term.value], entry, w[term.position]));
@@ -78,7 +79,7 @@ void recover_simple_columns(const Batch& batch, const Workspace& room, const Unk
   const LaneArray<Tag> w{room.by_position};
   const LaneArray<Tag> products{room.by_column};
   with_a<Tag>(batch, room, [&front, w, products](auto a) HWY_ATTR {
-    for (int j = 0; j < front.columns; ++j) {
+    for (const int j : front.column_order) {
       auto sum = hn::Zero(Tag());
       for (const Front::Term term : front.simple_terms[j]) {
         sum = hn::MulAdd(a[term.value], w[term.position], sum);
@@ -116,19 +117,7 @@ void solve_up(const Batch& batch, const Workspace& room, const Unknowns& unknown
     add_simple_columns<Tag>(batch, room, unknowns);
   }
 
-  const LaneArray<Tag> factor{batch.factor};
-  const LaneArray<Tag> halfway{batch.halfway};
-  const int* start = front.start.data();
-  const int* position = front.position.data();
-  for (int k = 0; k < front.pivots; ++k) {
-    const auto solved = w[k];
-    factor.prefetch(start[k], kLookAhead);
-    halfway.set(k, hn::Mul(solved, factor[start[k]]));
-    for (int entry = start[k] + 1, end = start[k + 1]; entry < end; ++entry) {
-      factor.prefetch(entry, kLookAhead);
-      w.set(position[entry], hn::NegMulAdd(factor[entry], solved, w[position[entry]]));
-    }
-  }
+  substitute_forward(batch, w);
   const LaneArray<Tag> links{room.links};
   for (int k = 0; k < front.links(); ++k) links.add(k, w[front.pivots + k]);
 }
@@ -140,27 +129,7 @@ void solve_down(const Batch& batch, const Workspace& room, const Unknowns& unkno
   const LaneArray<Tag> w{room.by_position};
   const LaneArray<Tag> links{room.links};
   for (int k = 0; k < front.links(); ++k) w.set(front.pivots + k, links[k]);
-
-  const LaneArray<Tag> factor{batch.factor};
-  const LaneArray<Tag> halfway{batch.halfway};
-  const int* start = front.start.data();
-  const int* position = front.position.data();
-  for (int k = front.pivots - 1; k >= 0; --k) {
-    // Two sums halve the wait for each product, and the unknown found last is needed last.
-    auto sum = halfway[k];
-    auto other = hn::Zero(Tag());
-    int entry = start[k + 1] - 1;
-    for (; entry > start[k] + 1; entry -= 2) {
-      factor.prefetch(entry, -kLookAhead);
-      factor.prefetch(entry - 1, -kLookAhead);
-      other = hn::NegMulAdd(factor[entry], w[position[entry]], other);
-      sum = hn::NegMulAdd(factor[entry - 1], w[position[entry - 1]], sum);
-    }
-    factor.prefetch(entry, -kLookAhead);
-    factor.prefetch(start[k], -kLookAhead);
-    if (entry > start[k]) other = hn::NegMulAdd(factor[entry], w[position[entry]], other);
-    w.set(k, hn::Add(sum, other));
-  }
+  substitute_backward(batch, w);
 
   scatter(
       front.rows,
@@ -177,16 +146,21 @@ void solve_down(const Batch& batch, const Workspace& room, const Unknowns& unkno
   }
 }
 
-template <class Tag>
-Kernels kernels_for() {
-  return {hwy::TargetName(HWY_TARGET), LaneArray<Tag>::kLanes, factorize<Tag>, solve_up<Tag>,
-          solve_down<Tag>};
+template <int kLanes>
+void add_kernels(KernelSet& set) {
+  using Tag = hn::CappedTag<double, kLanes>;
+  set.push_back(
+      {hwy::TargetName(HWY_TARGET), kLanes, factorize<Tag>, solve_up<Tag>, solve_down<Tag>});
+  if constexpr (kLanes < hn::MaxLanes(hn::CappedTag<double, kMostLanes>()))
+    add_kernels<2 * kLanes>(set);
 }
 
 }  // namespace
 
 KernelSet target_kernels() {
-  return {kernels_for<hn::CappedTag<double, kMostLanes>>(), kernels_for<OneLane>()};
+  KernelSet set;
+  add_kernels<1>(set);
+  return set;
 }
 
 }  // namespace bqbench::sparse::HWY_NAMESPACE

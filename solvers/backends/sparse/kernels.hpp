@@ -2,15 +2,25 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "solvers/backends/sparse/front.hpp"
 
 namespace bqbench::sparse {
 
 constexpr int kMostLanes = 8;
+constexpr int kCacheLine = 8;  ///< in doubles
 /// The factors outgrow the cache, so kernels prefetch this many numbers before or after the one in
 /// hand. Their arrays have such a margin at both ends.
-constexpr int kLookAhead = 512;
+constexpr int kLookAhead = 1024;
+
+/// Kernels hold so many columns of a panel in registers.
+constexpr int kStrip = 4;
+
+/// Whether to subtract a product of `rows` x `depth` and `depth` x `columns` in register tiles.
+constexpr bool worth_tiles(int depth, int columns, int rows) {
+  return depth > kStrip && columns > 2 && rows >= 12;
+}
 
 /// The node in one lane of a batch.
 struct Lane {
@@ -35,6 +45,8 @@ struct Batch {
 
 /// Room that all batches use in turn, with a whole vector for each entry.
 struct Workspace {
+  int* place = nullptr;      ///< by position: its row in the panel in hand
+  double* packed = nullptr;  ///< one side of a product in tiles: the square of the widest panel
   double* by_position = nullptr;
   double* pivots = nullptr;
   double* by_column = nullptr;
@@ -44,6 +56,13 @@ struct Workspace {
   double* schur = nullptr;  ///< `factorize` adds to it
   double* links = nullptr;  ///< `solve_up` adds to it; `solve_down` finds the parent's dx here
 };
+
+/// Every pivot grows by this share of the size of its terms, which is about its rounding error. In
+/// a large singular block those errors would else add up to a negative pivot, whose repair blows up
+/// L.
+constexpr double kShift = 5e-16;
+/// A pivot that is noise shows how much noise its column has, so it is replaced by a multiple.
+constexpr double kNoiseMargin = 10;
 
 /// A pivot that cancellation has left below `tiny` times the size of its terms is rounding noise.
 /// It becomes at least `floor` times that size, with its proper sign.
@@ -68,17 +87,15 @@ struct Kernels {
   const char* target;
   int lanes;
   /// Returns a bit for each lane that met a pivot which is zero or not finite. The rule is for
-  /// rows that meet a parent's columns; other pivots get `kLeastRepair`.
+  /// rows that meet a parent's columns or precede their own; other pivots get `kLeastRepair`.
   std::uint32_t (*factorize)(const Batch&, const Workspace&, const double* d, const double* delta,
                              PivotRule);
   void (*solve_up)(const Batch&, const Workspace&, const Unknowns&);
   void (*solve_down)(const Batch&, const Workspace&, const Unknowns&);
 };
 
-struct KernelSet {
-  Kernels wide;
-  Kernels single;  ///< one lane, for nodes too few to fill a batch
-};
+/// With 1, 2, 4 ... lanes, up to a whole vector.
+using KernelSet = std::vector<Kernels>;
 
 /// For the best instruction set of this processor.
 KernelSet best_kernels();

@@ -1,59 +1,52 @@
 #include "solvers/backends/sparse/ordering.hpp"
 
-#include <camd.h>
-
-#include <algorithm>
-#include <array>
-#include <new>
 #include <utility>
+
+#include "solvers/backends/sparse/heuristics.hpp"
 
 namespace bqbench::sparse {
 namespace {
 
-/// Orders the vertices [0, first_tier) and then [first_tier, pivots), with the rest left to last.
-std::vector<int> minimum_degree(const Graph& graph, int first_tier, int pivots) {
-  if (pivots == 0) return {};
-  const auto size = static_cast<int>(graph.size());
-  std::vector<int> start{0};
-  std::vector<int> index;
-  std::vector<int> tier(size);  // with no gaps, for CAMD wants fewer tiers than vertices
-  for (int v = 0; v < size; ++v) {
-    index.insert(index.end(), graph[v].begin(), graph[v].end());
-    start.push_back(static_cast<int>(index.size()));
-    if (v > 0) tier[v] = tier[v - 1] + (v == first_tier || v == pivots ? 1 : 0);
-  }
-  index.push_back(0);  // CAMD refuses a null array, even for a graph with no edges
+// Rough seconds, of which only the ratios matter. The libraries' are for an entry of the graph's
+// lists. The others are for a whole interior-point solve, whose substitutions wait for memory.
+constexpr double kCamdSeconds = 1e-7;
+constexpr double kMetisSeconds = 1e-6;
+constexpr double kFlopSeconds = 2e-9;
+constexpr double kEntrySeconds = 2e-7;
+constexpr double kNonzeroSeconds = 1e-6;
 
-  std::array<double, CAMD_CONTROL> control{};
-  camd_defaults(control.data());
-  control[CAMD_DENSE] = -1;  // it would move dense vertices to the end, out of their tier
-  std::vector<int> order(size);
-  if (camd_order(size, start.data(), index.data(), order.data(), control.data(), nullptr,
-                 tier.data()) < CAMD_OK) {
-    throw std::bad_alloc();
-  }
-  std::ranges::stable_sort(order, {}, [&](int vertex) { return tier[vertex]; });
-  order.resize(pivots);
-  return order;
+/// A less accurate order must save enough to pay for more refinement.
+double solve_seconds(const Ordering& ordering, Stakes stakes) {
+  const EliminationTree& tree = ordering.tree;
+  const double seconds =
+      stakes.nodes * (kFlopSeconds * tree.flops() + kEntrySeconds * tree.entries());
+  if (ordering.early_rows == EarlyRows::none) return seconds;
+  if (ordering.early_rows == EarlyRows::independent) return 1.15 * seconds;
+  return 1.3 * seconds + 0.2 * kNonzeroSeconds * stakes.nonzeros;
 }
 
-/// The rows in which the simple columns are triangular: rows with a slack, then rows that are
-/// alone in some column once those are gone, and so on. No other rows can make them dependent.
-std::vector<bool> triangular_rows(const Block& a, const std::vector<int>& coupled_columns) {
-  Graph rows_of(a.columns());
-  Graph columns_of(a.rows());
-  a.for_each([&](int row, int column, double /*value*/) {
-    if (std::ranges::binary_search(coupled_columns, column)) return;
-    rows_of[column].push_back(row);
-    columns_of[row].push_back(column);
+/// The entries of L in an order that causes no fill.
+double least_entries(const Graph& graph, int own) {
+  double entries = own;
+  for (int v = 0; v < own; ++v) entries += graph[v].end() - std::ranges::upper_bound(graph[v], v);
+  return entries;
+}
+
+/// The rows in which the short columns are triangular: rows with a slack, then rows that are alone
+/// in some column once those are gone, and so on. No other rows can make them dependent.
+std::vector<bool> triangular_rows(const Lists<int>& rows_of, int rows) {
+  const auto columns_of = Lists<int>::grouped(rows, [&](auto add) {
+    for (int j = 0; j < rows_of.size(); ++j) {
+      for (const int row : rows_of[j]) add(row, j);
+    }
   });
-  std::vector<std::size_t> left(a.columns());
+  std::vector<int> left(rows_of.size());
   std::vector<int> singletons;
-  for (int j = 0; j < a.columns(); ++j) {
-    left[j] = rows_of[j].size();
+  for (int j = 0; j < rows_of.size(); ++j) {
+    left[j] = rows_of.length(j);
     if (left[j] == 1) singletons.push_back(j);
   }
-  std::vector<bool> taken(a.rows());
+  std::vector<bool> taken(rows);
   while (!singletons.empty()) {
     const int column = singletons.back();
     singletons.pop_back();
@@ -68,29 +61,51 @@ std::vector<bool> triangular_rows(const Block& a, const std::vector<int>& couple
   return taken;
 }
 
-}  // namespace
-
-std::vector<int> columns_first_order(const Graph& graph, int coupled, int rows) {
-  return minimum_degree(graph, coupled, coupled + rows);
-}
-
-std::vector<int> mixed_order(const Graph& graph, const Block& a,
-                             const std::vector<int>& coupled_columns) {
-  const auto coupled = static_cast<int>(coupled_columns.size());
-  const int pivots = coupled + a.rows();
-  std::vector<int> order = minimum_degree(graph, 0, pivots);
-  std::vector<int> place(pivots);
-  for (int k = 0; k < pivots; ++k) place[order[k]] = k;
-
-  const std::vector<bool> independent = triangular_rows(a, coupled_columns);
-  std::vector<int> turn = place;
-  for (int column = 0; column < coupled; ++column) {
-    for (const int v : graph[column]) {
-      if (v >= coupled && !independent[v - coupled]) turn[v] = std::max(turn[v], place[column]);
+/// `order`, except that a row waits for its columns unless it is triangular.
+std::vector<int> with_rows_waiting(const Outline& outline, std::vector<int> order) {
+  const int first_row = outline.first_row();
+  std::vector<int> turn(order.size());
+  for (int k = 0; k < std::ssize(order); ++k) turn[order[k]] = k;
+  const std::vector<bool> independent = triangular_rows(outline.short_columns, outline.a.rows());
+  for (int column = 0; column < first_row; ++column) {
+    for (const int v : outline.graph[column]) {
+      if (v >= first_row && !independent[v - first_row]) turn[v] = std::max(turn[v], turn[column]);
     }
   }
-  std::ranges::stable_sort(order, {}, [&](int v) { return std::pair(turn[v], v >= coupled); });
+  std::ranges::stable_sort(order, {}, [&](int v) { return std::pair(turn[v], v >= first_row); });
   return order;
+}
+
+}  // namespace
+
+Ordering choose_ordering(const Outline& outline, Stakes stakes, const StepListener& starting) {
+  const Graph& graph = outline.graph;
+  const int own = outline.own();
+  const bool has_columns = outline.first_row() > 0;
+  starting("minimum degree", 2 * kCamdSeconds * graph.entries());
+  Ordering best{{graph, minimum_degree(graph, outline.first_row(), own), own}, "CAMD"};
+  if (best.tree.entries() <= 1.05 * least_entries(graph, own)) return best;
+
+  const auto consider = [&](std::vector<int> order, std::string_view method, EarlyRows early) {
+    Ordering other{{graph, std::move(order), own}, method, early};
+    if (solve_seconds(other, stakes) < solve_seconds(best, stakes)) best = std::move(other);
+  };
+  const auto consider_variants = [&](const std::vector<int>& order, std::string_view method) {
+    if (!has_columns) return consider(order, method, EarlyRows::none);
+    std::vector<int> waiting = with_rows_waiting(outline, order);
+    const bool differs = waiting != order;
+    consider(std::move(waiting), method, EarlyRows::independent);
+    if (differs) consider(order, method, EarlyRows::any);
+  };
+  if (has_columns) consider_variants(minimum_degree(graph, 0, own), "CAMD");
+
+  // Where dissection helps, it saves about half of the flops.
+  const double metis_seconds = kMetisSeconds * graph.entries();
+  if (metis_seconds < stakes.nodes * kFlopSeconds * best.tree.flops() / 2) {
+    starting("nested dissection", metis_seconds);
+    consider_variants(nested_dissection(graph, own), "METIS");
+  }
+  return best;
 }
 
 }  // namespace bqbench::sparse

@@ -1,23 +1,37 @@
 #pragma once
 
-#include <vector>
+#include <functional>
+#include <string_view>
 
-#include "solvers/model/block.hpp"
-
-// Orders for the pivots of a front. Its graph has the coupled columns, the rows, and then the
-// parent's columns, and lists each edge from its lower end. If A has full row rank, neither order
-// meets a zero pivot, even with no delta.
+#include "solvers/backends/sparse/elimination_tree.hpp"
+#include "solvers/backends/sparse/outline.hpp"
 
 namespace bqbench::sparse {
 
-using Graph = std::vector<std::vector<int>>;
+/// Which rows may come before columns that they use. A regularized front is quasi-definite, so
+/// each pivot's sign is known in any order, but each step down this list costs some accuracy.
+enum class EarlyRows {
+  none,         ///< Cholesky's method on H and then on S
+  independent,  ///< those that the short columns alone make independent; still no pivot is zero
+  any,          ///< a pivot may be as small as delta
+};
 
-/// Minimum degree with all columns before all rows, which is Cholesky's method on H and then on S.
-std::vector<int> columns_first_order(const Graph& graph, int coupled, int rows);
+struct Ordering {
+  EliminationTree tree;
+  std::string_view method;
+  EarlyRows early_rows = EarlyRows::none;
+};
 
-/// Minimum degree, except that a row waits for its coupled columns unless the simple columns alone
-/// make it independent. It spares S the fill from a dense H.
-std::vector<int> mixed_order(const Graph& graph, const Block& a,
-                             const std::vector<int>& coupled_columns);
+/// Hears the name of a step before it starts, and about how many seconds it will take.
+using StepListener = std::function<void(std::string_view step, double seconds)>;
+
+/// How much a front's order matters.
+struct Stakes {
+  double nodes = 0;     ///< that have this front
+  double nonzeros = 0;  ///< of the whole tree, which refinement must go through again
+};
+
+/// Counts the cost of several orders, and takes the best.
+Ordering choose_ordering(const Outline& outline, Stakes stakes, const StepListener& starting);
 
 }  // namespace bqbench::sparse

@@ -7,7 +7,24 @@
 
 namespace bqbench::sparse {
 
-Schedule::Schedule(const Tree& tree, const KernelSet& kernels) : tree_(tree), analysis_(tree) {
+namespace {
+
+/// Lanes share the cost of indices and branches, but a filler adds to the traffic and to the
+/// products in tiles, which use whole vectors anyway. The figures are rough cycles an iteration.
+const Kernels& fastest_for(const Front& front, std::size_t nodes, const KernelSet& kernels) {
+  const auto entries = static_cast<double>(front.factor_entries());
+  const double shared = 10 * entries + 200.0 * (front.size + front.columns);
+  const double each = 10 * entries + front.flops / 2 / kernels.back().lanes;
+  return *std::ranges::min_element(kernels, {}, [&](const Kernels& candidate) {
+    const std::size_t batches = (nodes + candidate.lanes - 1) / candidate.lanes;
+    return static_cast<double>(batches) * (shared + each * candidate.lanes);
+  });
+}
+
+}  // namespace
+
+Schedule::Schedule(const Tree& tree, const Analysis& analysis, const KernelSet& kernels)
+    : tree_(tree), analysis_(analysis) {
   for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
     hessians_.append(analysis_.front(i).hessian_entries());
     coupled_.append(analysis_.front(i).coupled());
@@ -21,8 +38,8 @@ Schedule::Schedule(const Tree& tree, const KernelSet& kernels) : tree_(tree), an
     }
     std::vector<Group>& groups = groups_.emplace_back();
     for (const auto& [fronts, nodes] : alike) {
-      const bool few = nodes.size() == 1 || 4 * std::ssize(nodes) <= kernels.wide.lanes;
-      groups.push_back(make_group(nodes, few ? kernels.single : kernels.wide));
+      const Front& front = analysis_.front(nodes.front());
+      groups.push_back(make_group(nodes, fastest_for(front, nodes.size(), kernels)));
     }
   }
   allocate_workspace();
@@ -49,8 +66,9 @@ Group Schedule::make_group(std::span<const int> nodes, const Kernels& kernels) {
                            .counts = !filler && node.owned && node.parent >= 0,
                            .ends_run = batch + 1 == batches || turn + 1 >= nodes.size() ||
                                        tree_.node(nodes[turn + 1]).parent != node.parent});
-    group.lanes.push_back({node.row_offset, node.column_offset, node.a.values().data(),
-                           node.t.values().data(), hessians_.of(index), coupled_.of(index)});
+    const double* t = front.tenders ? front.tenders->ones() : node.t.values().data();
+    group.lanes.push_back({node.row_offset, node.column_offset, node.a.values().data(), t,
+                           hessians_.of(index), coupled_.of(index)});
   }
 
   const std::size_t factor_size = front.factor_entries() * width;
@@ -70,9 +88,11 @@ Route Schedule::route_of(int index) const {
   const Front& front = analysis_.front(index);
   const Front& above = analysis_.front(tree_.node(index).parent);
   Route route;
-  route.schur.unshared = front.start[front.own] - front.start[front.pivots];
+  route.schur.terms = front.schur_entries();
+  route.links.terms = front.links();
+  if (front.deferred() > 0) route.schur.unshared = front.schur_panels()[front.deferred() - 1].end();
   for (const Link& link : front.schur_pattern(analysis_.first_adopted(index))) {
-    route.schur.index.push_back(index_in(above.hessian, link));
+    route.schur.index.push_back(above.hessian_index(link));
   }
   route.links.unshared = front.deferred();
   for (const int name : front.link_names(analysis_.first_adopted(index))) {
@@ -90,9 +110,14 @@ void Schedule::allocate_workspace() {
         most = std::max(most, count * group.kernels.lanes);
       }
     }
-    return workspace_memory_.emplace_back(most).data();
+    return workspace_memory_.emplace_back(most + kLookAhead).data();
   };
-  workspace_ = {.by_position = room_for(&Front::size),
+  const int largest = std::ranges::max_element(analysis_.fronts(), {}, &Front::size)->size;
+  const std::size_t widest = std::min(kWidestPanel, largest + kStrip);
+  places_.resize(largest);
+  workspace_ = {.place = places_.data(),
+                .packed = workspace_memory_.emplace_back(widest * widest * kMostLanes).data(),
+                .by_position = room_for(&Front::size),
                 .pivots = room_for(&Front::own),
                 .by_column = room_for(&Front::columns),
                 .a = room_for(&Front::a_entries),

@@ -11,9 +11,10 @@
 
 namespace bqbench::sparse {
 
-/// Where a node's terms go in an array of its parent. Those of deferred rows come first.
+/// Where a node's terms go in an array of its parent. Those of deferred unknowns come first.
 struct Places {
   std::vector<int> index;
+  std::size_t terms = 0;  ///< in a lane; fewer than the places if they are of tenders
   int unshared = 0;  ///< so many are the node's alone; its siblings add to the same places after
 };
 
@@ -72,12 +73,11 @@ class NodeArray {
 /// One rank's nodes in batches, with all the memory that they need. It points into itself.
 class Schedule {
  public:
-  /// Collective.
-  Schedule(const Tree& tree, const KernelSet& kernels);
+  /// `tree` and `analysis` must outlive it.
+  Schedule(const Tree& tree, const Analysis& analysis, const KernelSet& kernels);
   Schedule(const Schedule&) = delete;
   Schedule& operator=(const Schedule&) = delete;
 
-  [[nodiscard]] const Analysis& analysis() const { return analysis_; }
   [[nodiscard]] std::span<const Group> groups(const Wave& wave) const {
     return groups_[&wave - tree_.waves().data()];
   }
@@ -92,11 +92,12 @@ class Schedule {
   void allocate_workspace();
 
   const Tree& tree_;
-  Analysis analysis_;
+  const Analysis& analysis_;
   NodeArray hessians_;
   NodeArray coupled_;
   std::vector<std::vector<Group>> groups_;
   Workspace workspace_;
+  std::vector<int> places_;
   std::vector<simd::Arena> workspace_memory_;
 };
 

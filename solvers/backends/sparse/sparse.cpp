@@ -6,13 +6,16 @@
 
 #include "solvers/backends/sparse/sparse.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>
 #include <utility>
 
 #include "solvers/backends/augmented_backend.hpp"
+#include "solvers/backends/effort.hpp"
+#include "solvers/backends/sparse/forecast.hpp"
+#include "solvers/backends/sparse/handover.hpp"
 #include "solvers/backends/sparse/schedule.hpp"
 
 namespace bqbench {
@@ -23,23 +26,36 @@ namespace {
 /// parent cost the same digits; refinement then restores them.
 constexpr PivotRule kPlainPivots{.tiny = 1e-11, .floor = 1e-8};
 
-class SparseBackend final : public AugmentedBackend {
+using WorkOf = NodeWork (*)(const Front&);
+
+class SparseBackend final : public AugmentedBackend, public StatesEffort {
  public:
-  explicit SparseBackend(const BackendOptions& options) : observer_(options.observer) {}
+  explicit SparseBackend(BackendOptions options) : options_(std::move(options)) {}
 
   void analyze(const Tree& tree) override {
     tree_ = &tree;
-    sweep_ = Sweep(tree, observer_);
-    schedule_.emplace(tree, kernels_);
-    plain_delta_.assign(tree.rows(), 0);
+    sweep_ = Sweep(tree, options_.observer);
+    schedule_.reset();
+    analysis_.emplace(tree, AnalysisOptions{memory_check(tree.comm()), options_.progress});
+    tree.comm().agree([&] {
+      schedule_.emplace(tree, *analysis_, kernels_);
+      delta_.resize(tree.rows());
+    });
+    summary_ = summarize(tree, *analysis_);
   }
 
   void factorize(std::span<const double> d) override {
+    std::ranges::fill(delta_, 0.0);
     regularize_bare_rows(d);
-    eliminate(d, plain_delta_, kPlainPivots);
+    eliminate(d, delta_, kPlainPivots);
   }
 
   void factorize_regularized(std::span<const double> d, std::span<const double> delta) override {
+    if (lacks_delta_in_bare_row(delta)) {
+      std::ranges::copy(delta, delta_.begin());
+      regularize_bare_rows(d);
+      delta = delta_;
+    }
     eliminate(d, delta, kLeastRepair);
   }
 
@@ -53,31 +69,55 @@ class SparseBackend final : public AugmentedBackend {
   }
 
   [[nodiscard]] std::string settings() const override {
-    return fmt::format("CAMD, {} lanes, {}", kernels_.wide.lanes, kernels_.wide.target);
+    return fmt::format("{}up to {} lanes, {}", summary_, kernels_.back().lanes,
+                       kernels_.back().target);
+  }
+
+  [[nodiscard]] Effort effort() const override {
+    return effort_of_nodes(*tree_, [&](const Node& node) {
+      return Effort{static_cast<double>(front_of(node).factor_entries()), front_of(node).flops};
+    });
   }
 
  private:
-  /// A row with entries only in T has no pivot of its own, nor a diagonal in S to measure one by.
-  /// So it gets `floor` times its diagonal in A D A^T.
+  [[nodiscard]] const Front& front_of(const Node& node) const {
+    return analysis_->front(static_cast<int>(&node - tree_->nodes().data()));
+  }
+
+  [[nodiscard]] bool lacks_delta_in_bare_row(std::span<const double> delta) const {
+    for (const Node& node : tree_->nodes()) {
+      for (const int row : front_of(node).bare_rows) {
+        if (delta[node.row_offset + row] == 0) return true;
+      }
+    }
+    return false;
+  }
+
+  /// A bare row with no delta has no pivot of its own, nor a diagonal in S to measure one by. So it
+  /// gets `floor` times its diagonal in A D A^T.
   void regularize_bare_rows(std::span<const double> d) {
-    for (int i = 1; i < std::ssize(tree_->nodes()); ++i) {
-      const std::vector<int>& bare = schedule_->analysis().front(i).bare_rows;
-      if (bare.empty()) continue;
-      const Node& node = tree_->node(i);
-      const double* parent_d = d.data() + tree_->node(node.parent).column_offset;
-      double* delta = plain_delta_.data() + node.row_offset;
-      for (const int row : bare) delta[row] = 0;
-      node.t.for_each([&](int row, int column, double value) {
-        if (!std::ranges::binary_search(bare, row)) return;
-        delta[row] += kPlainPivots.floor * value * value * parent_d[column];
-      });
+    for (const Node& node : tree_->nodes()) {
+      const Front& front = front_of(node);
+      if (front.bare_rows.empty()) continue;
+      diagonal_.assign(node.rows(), 0);
+      const auto add = [&](const Block& block, const Node& owner) {
+        block.for_each([&](int row, int column, double value) {
+          diagonal_[row] += value * value * d[owner.column_offset + column];
+        });
+      };
+      add(node.a, node);
+      if (node.parent >= 0) add(node.t, tree_->node(node.parent));
+      for (const int row : front.bare_rows) {
+        double& delta = delta_[node.row_offset + row];
+        if (delta == 0) delta = kPlainPivots.floor * diagonal_[row];
+      }
     }
   }
 
   void eliminate(std::span<const double> d, std::span<const double> delta, PivotRule rule) {
     d_ = d.data();
     const Workspace& room = schedule_->workspace();
-    sum_upwards(schedule_->hessians(), room.schur, &Route::schur,
+    sum_upwards(schedule_->hessians(), room.schur, &Route::schur, factorize_work,
                 [&](const Group& group, const Batch& batch) {
                   const auto failed = group.kernels.factorize(batch, room, d_, delta.data(), rule);
                   for (int lane = 0; failed >> lane != 0; ++lane) {
@@ -90,15 +130,16 @@ class SparseBackend final : public AugmentedBackend {
 
   void substitute(const Unknowns& unknowns) {
     const Workspace& room = schedule_->workspace();
-    sum_upwards(schedule_->coupled(), room.links, &Route::links,
+    sum_upwards(schedule_->coupled(), room.links, &Route::links, substitution_work,
                 [&](const Group& group, const Batch& batch) {
                   group.kernels.solve_up(batch, room, unknowns);
                 });
     // Backwards, since the last batches are still in the cache.
     sweep_.down([&](const Wave& wave) {
+      state_work(wave, substitution_work);
       for (const Group& group : schedule_->groups(wave)) {
         for (auto batch = group.batches.rbegin(); batch != group.batches.rend(); ++batch) {
-          fetch_links(group, *batch);
+          handover_.fetch(group, *batch, schedule_->coupled(), room.links);
           group.kernels.solve_down(*batch, room, unknowns);
         }
       }
@@ -108,76 +149,39 @@ class SparseBackend final : public AugmentedBackend {
   /// Runs `kernel` on every batch from the leaves up. It adds to `terms`, whose lanes are moved
   /// into the parents' `sums` at the end of each run of siblings.
   template <class Kernel>
-  void sum_upwards(NodeArray& sums, double* terms, Places Route::*places, Kernel kernel) {
+  void sum_upwards(NodeArray& sums, double* terms, Places Route::*places, WorkOf work,
+                   Kernel kernel) {
     sums.clear();
     sweep_.up([&](const Wave& wave, const Team& team) { team.sum(sums.of(wave)); },
               [&](const Wave& wave) {
+                state_work(wave, work);
                 for (const Group& group : schedule_->groups(wave)) {
                   const Route& route = *group.seats.front().route;
-                  std::fill_n(terms, (route.*places).index.size() * group.kernels.lanes, 0.0);
+                  std::fill_n(terms, (route.*places).terms * group.kernels.lanes, 0.0);
                   for (const Batch& batch : group.batches) {
                     kernel(group, batch);
-                    hand_over(group, batch, terms, places, sums);
+                    handover_.give(group, batch, terms, places, sums);
                   }
                 }
               });
   }
 
-  static void hand_over(const Group& group, const Batch& batch, double* terms,
-                        Places Route::*places, NodeArray& sums) {
-    const std::size_t width = group.kernels.lanes;
-    for (std::size_t lane = 0; lane < width; ++lane) {
-      const Seat& seat = group.seat(batch, lane);
-      if (!seat.counts) continue;  // what follows in this lane never counts
-      double* sum = sums.of(seat.parent);
-      const Places& to = seat.route->*places;
-      for (std::size_t i = 0, due = seat.due(to); i < due; ++i) {
-        sum[to.index[i]] += std::exchange(terms[i * width + lane], 0.0);
-      }
-    }
+  void state_work(const Wave& wave, WorkOf work) const {
+    sweep_.state_work(wave, [&](const Node& node) { return work(front_of(node)); });
   }
 
-  /// Gives the lanes their deferred rows' dy, and the parent's dx if they turn to another parent.
-  void fetch_links(const Group& group, const Batch& batch) {
-    const std::size_t width = group.kernels.lanes;
-    double* links = schedule_->workspace().links;
-    for (std::size_t lane = 0; lane < width; ++lane) {
-      const Seat& seat = group.seat(batch, lane);
-      if (seat.parent < 0) continue;
-      const double* dx = schedule_->coupled().of(seat.parent);
-      const Places& from = seat.route->links;
-      for (std::size_t i = 0, due = seat.due(from); i < due; ++i) {
-        links[i * width + lane] = dx[from.index[i]];
-      }
-    }
-  }
-
-  ActivityObserver* observer_;
+  BackendOptions options_;
   KernelSet kernels_ = best_kernels();
   const Tree* tree_ = nullptr;
   Sweep sweep_;
+  std::optional<Analysis> analysis_;
   std::optional<Schedule> schedule_;
-  std::vector<double> plain_delta_;
+  Handover handover_;
+  std::string summary_;
+  std::vector<double> delta_;
+  std::vector<double> diagonal_;
   const double* d_ = nullptr;
 };
-
-/// Fill is unknown before the analysis. Real models' factors have a few times the entries of their
-/// blocks, and dense blocks set the limit.
-Cost sparse_cost(std::span<const StageSize> stages) {
-  constexpr double kFill = 4;
-  Cost cost{.share_of_gemm = 0.15};
-  for (const StageSize& stage : stages) {
-    const bool leaf = &stage == &stages.back();
-    const double pivots = std::max(1.0, stage.rows + (leaf ? 0 : stage.columns));
-    const double entries =
-        std::min(pivots * (pivots / 2 + stage.parent_columns), kFill * stage.nonzeros);
-    cost.flops +=
-        stage.nodes * std::min(node_flops(stage.rows, stage.columns, stage.parent_columns, leaf),
-                               kFill * entries * entries / pivots);
-    cost.bytes += stage.nodes * sizeof(double) * (entries + 2 * pivots);
-  }
-  return cost;
-}
 
 }  // namespace
 }  // namespace sparse
@@ -189,7 +193,7 @@ BackendInfo bq_sparse_backend() {
               [](const BackendOptions& options) {
                 return std::make_unique<sparse::SparseBackend>(options);
               },
-          .cost = sparse::sparse_cost,
+          .cost = sparse::cost_before_analysis,
           .distributed = true};
 }
 

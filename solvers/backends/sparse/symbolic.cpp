@@ -1,128 +1,197 @@
 #include "solvers/backends/sparse/symbolic.hpp"
 
 #include <algorithm>
-#include <limits>
-#include <new>
+#include <iterator>
 #include <span>
+#include <utility>
 
 namespace bqbench::sparse {
 namespace {
 
-/// Collects distinct positions below the diagonal, for one column after another.
-class PositionSet {
- public:
-  explicit PositionSet(int size) : seen_in_(size, -1) {}
+/// The columns [first, last), which all have the rows `below`, beside those among themselves.
+struct Supernode {
+  int first = 0;
+  int last = 0;
+  std::vector<int> below;
 
-  void add(int column, int position, std::vector<int>& list) {
-    if (position <= column || seen_in_[position] == column) return;
-    seen_in_[position] = column;
-    list.push_back(position);
+  [[nodiscard]] double entries() const {
+    const double width = last - first;
+    return width * ((width + 1) / 2 + static_cast<double>(below.size()));
+  }
+};
+
+/// Finds the rows of one column after another.
+class RowCollector {
+ public:
+  explicit RowCollector(const Front& front) : front_(front), seen_in_(front.size, -1) {}
+
+  /// Starts column k. If it `inherits`, the rows of the column before count as seen.
+  void start(int k, bool inherits) {
+    column_ = k;
+    if (!inherits) mark_ = k;
+    found_.clear();
+  }
+
+  void add(int position) {
+    if (position > column_ && std::exchange(seen_in_[position], mark_) != mark_) {
+      found_.push_back(position);
+    }
+  }
+
+  /// A simple column's later rows get its pattern as fill from its first, if that is a pivot.
+  void add_terms() {
+    for (const auto* terms : {&front_.hessian_terms, &front_.coupled_terms, &front_.link_terms}) {
+      for (const Front::Term& term : (*terms)[column_]) add(term.position);
+    }
+    const Lists<Front::Term>& simple = front_.simple_terms;
+    for (const Front::Product& product : front_.products[column_]) {
+      if (column_ < front_.pivots && product.first > simple.start[product.column]) continue;
+      for (int i = product.first; i < product.last; ++i) add(simple.items[i].position);
+    }
+  }
+
+  [[nodiscard]] bool full() const { return column_ + 1 + std::ssize(found_) == front_.size; }
+
+  const std::vector<int>& sorted() {
+    if (!std::ranges::is_sorted(found_)) std::ranges::sort(found_);
+    return found_;
   }
 
  private:
+  const Front& front_;
   std::vector<int> seen_in_;
+  std::vector<int> found_;
+  int column_ = 0;
+  int mark_ = 0;
 };
 
-/// Lists the updates of the next column: its sources, bundled by their positions from it on.
-void bundle_updates(Front& front, std::vector<Front::Source>& sources) {
-  const auto tail = [&](const Front::Source& source) {
-    return std::span(front.position).first(front.start[source.column + 1]).subspan(source.entry);
-  };
-  std::ranges::stable_sort(sources, [&](const Front::Source& one, const Front::Source& other) {
-    if (tail(one).size() != tail(other).size()) return tail(one).size() < tail(other).size();
-    return std::ranges::lexicographical_compare(tail(one), tail(other));
-  });
-  for (std::size_t i = 0; i < sources.size(); ++i) {
-    if (i == 0 || front.updates.items.back().width == Front::kWidestUpdate ||
-        !std::ranges::equal(tail(sources[i - 1]), tail(sources[i]))) {
-      front.updates.items.push_back(
-          {0, static_cast<int>(tail(sources[i]).size()), static_cast<int>(front.sources.size())});
+/// The exact pattern of L. A column that adds no row to the one before joins its supernode.
+std::vector<Supernode> factor_pattern(const Front& front) {
+  std::vector<Supernode> nodes;
+  std::vector<int> first_child(front.size, -1);
+  std::vector<int> next_sibling(front.pivots, -1);
+  RowCollector rows(front);
+  for (int k = 0; k < front.pivots; ++k) {
+    const std::span<const int> before = k == 0 ? std::span<const int>() : nodes.back().below;
+    const bool inherits = !before.empty() && before.front() == k;
+    if (!before.empty() && !inherits) {
+      const auto child = static_cast<int>(nodes.size()) - 1;
+      next_sibling[child] = std::exchange(first_child[before.front()], child);
     }
-    ++front.updates.items.back().width;
-    front.sources.push_back(sources[i]);
+    rows.start(k, inherits);
+    rows.add_terms();
+    for (int child = first_child[k]; child >= 0; child = next_sibling[child]) {
+      for (const int position : nodes[child].below) rows.add(position);
+    }
+    const std::vector<int>& more = rows.sorted();
+    if (inherits && more.empty()) {
+      nodes.back().below.erase(nodes.back().below.begin());
+      ++nodes.back().last;
+      continue;
+    }
+    const std::span<const int> inherited = inherits ? before.subspan(1) : before.first(0);
+    std::vector<int> below(inherited.size() + more.size());
+    std::ranges::merge(inherited, more, below.begin());
+    nodes.push_back({k, k + 1, std::move(below)});
   }
-  front.updates.close_list();
+  return nodes;
 }
 
-/// Gives a column its parent's whole pattern where that adds few zeros. This causes no more fill.
-Graph padded_pattern(Graph columns, int pivots) {
-  constexpr double kMostGrowth = 1.3;
-  for (int k = pivots - 1; k >= 0; --k) {
-    std::vector<int>& column = columns[k];
-    if (column.size() == 1 || column[1] >= pivots) continue;
-    const std::vector<int>& parent = columns[column[1]];
-    if (1 + parent.size() > kMostGrowth * column.size()) continue;
-    column.resize(1);
-    column.insert(column.end(), parent.begin(), parent.end());
+/// Lets a supernode take in those before it whose rows it has, while at most a share `padding` of
+/// its entries are zeros. That causes no more fill. Columns before `alone` stay as they are.
+std::vector<Supernode> amalgamated(std::vector<Supernode> nodes, double padding, int alone) {
+  std::vector<Supernode> merged;
+  double nonzeros = 0;
+  for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
+    if (!merged.empty() && node->first >= alone) {
+      Supernode& top = merged.back();
+      const double width = node->last - node->first;
+      const double height = top.last - top.first + static_cast<double>(top.below.size());
+      const double added = width * ((width + 1) / 2 + height);
+      const std::span outside(std::ranges::lower_bound(node->below, top.last), node->below.end());
+      // The second test keeps a large supernode from spending its allowance on tiny neighbours.
+      if (nonzeros + node->entries() >= (1 - padding) * (top.entries() + added) &&
+          node->entries() >= (1 - 2 * padding) * added &&
+          std::ranges::includes(top.below, outside)) {
+        top.first = node->first;
+        nonzeros += node->entries();
+        continue;
+      }
+    }
+    nonzeros = node->entries();
+    merged.push_back(std::move(*node));
+  }
+  std::ranges::reverse(merged);
+  return merged;
+}
+
+/// The links pass no fill on, so each takes it straight from the roots of the elimination tree.
+std::vector<Supernode> schur_pattern(const Front& front, const std::vector<Supernode>& factor) {
+  const auto tails = Lists<std::span<const int>>::grouped(front.links(), [&](auto add) {
+    for (auto node = factor.rbegin(); node != factor.rend(); ++node) {
+      const std::span below = node->below;
+      if (below.empty() || below.front() < front.pivots) continue;
+      for (std::size_t i = 0; i < below.size(); ++i) add(below[i] - front.pivots, below.subspan(i));
+    }
+  });
+  std::vector<Supernode> columns;
+  RowCollector rows(front);
+  for (int k = front.pivots; k < front.size; ++k) {
+    rows.start(k, false);
+    if (k < front.own) rows.add_terms();
+    for (const std::span<const int> tail : tails[k - front.pivots]) {
+      if (rows.full()) break;
+      for (const int position : tail) rows.add(position);
+    }
+    columns.push_back({k, k + 1, rows.sorted()});
   }
   return columns;
 }
 
+/// Cuts supernodes into panels, which share their lists of rows.
+void append_panels(Front& front, const std::vector<Supernode>& nodes) {
+  std::ptrdiff_t start = 0;
+  for (const Supernode& node : nodes) {
+    std::vector<int>& position = front.position;
+    const std::size_t height = node.last - node.first + node.below.size();
+    if (position.size() + height > std::numeric_limits<int>::max()) throw std::bad_alloc();
+    const auto rows = static_cast<int>(position.size());
+    for (int k = node.first; k < node.last; ++k) position.push_back(k);
+    position.insert(position.end(), node.below.begin(), node.below.end());
+    for (int c = 0; c < node.last - node.first; c += kWidestPanel) {
+      front.panels.push_back({node.first + c, std::min(kWidestPanel, node.last - node.first - c),
+                              static_cast<int>(height) - c, rows + c, start});
+      start = front.panels.back().end();
+    }
+  }
+}
+
+Lists<Update> list_updates(const Front& front) {
+  std::vector<int> panel_of;
+  for (int p = 0; p < std::ssize(front.panels); ++p) {
+    panel_of.insert(panel_of.end(), front.panels[p].width, p);
+  }
+  return Lists<Update>::grouped(static_cast<int>(front.panels.size()), [&](auto add) {
+    for (int source = 0; source < front.first_schur_panel; ++source) {
+      const Panel& panel = front.panels[source];
+      const int* rows = front.position.data() + panel.rows;
+      for (int first = panel.width, last = first; first < panel.height; first = last) {
+        while (last < panel.height && panel_of[rows[last]] == panel_of[rows[first]]) ++last;
+        add(panel_of[rows[first]], Update{source, first, last});
+      }
+    }
+  });
+}
+
 }  // namespace
 
-Graph lower_pattern(const Front& front) {
-  Graph below(front.size);
-  PositionSet set(front.size);
-  for (int k = 0; k < front.own; ++k) {
-    const auto add = [&](std::span<const Front::Term> terms) {
-      for (const Front::Term& term : terms) set.add(k, term.position, below[k]);
-    };
-    add(front.hessian_terms[k]);
-    add(front.coupled_terms[k]);
-    add(front.link_terms[k]);
-    for (const Front::Product& product : front.products[k]) {
-      add(std::span(front.simple_terms.items).subspan(product.first, product.last - product.first));
-    }
-  }
-  return below;
-}
-
-Graph filled_pattern(const Front& front, int pivots) {
-  const Graph below = lower_pattern(front);
-  Graph filled(front.size);
-  // A pivot's fill reaches its parent in the elimination tree, and goes on from there. Positions
-  // that are no pivots pass nothing on, so each of them takes it directly.
-  Graph children(front.size);
-  PositionSet set(front.size);
-  for (int k = 0; k < front.size; ++k) {
-    std::vector<int>& column = filled[k];
-    column.push_back(k);
-    for (const int position : below[k]) set.add(k, position, column);
-    for (const int child : children[k]) {
-      for (const int position : filled[child]) set.add(k, position, column);
-    }
-    std::ranges::sort(column);
-    if (k >= pivots) continue;
-    for (const int position : std::span(column).subspan(1)) {
-      children[position].push_back(k);
-      if (position < pivots) break;
-    }
-  }
-  return filled;
-}
-
 void plan_elimination(Front& front) {
-  const Graph filled = filled_pattern(front, front.pivots);
-  const Graph padded = padded_pattern(filled, front.pivots);
-  std::vector<std::vector<Front::Source>> sources(front.size);
-  front.start = {0};
-  front.position.clear();
-  front.sources.clear();
-  front.updates = {};
-  for (int k = 0; k < front.size; ++k) {
-    bundle_updates(front, sources[k]);
-    sources[k] = {};
-    if (front.position.size() + padded[k].size() > std::numeric_limits<int>::max()) {
-      throw std::bad_alloc();  // more than 40 GB for one node
-    }
-    for (const int position : padded[k]) {
-      const auto entry = static_cast<int>(front.position.size());
-      front.position.push_back(position);
-      if (k >= front.pivots || !std::ranges::binary_search(filled[k], position)) continue;
-      if (position > k) sources[position].push_back({k, entry});
-    }
-    front.start.push_back(static_cast<int>(front.position.size()));
-  }
+  constexpr double kPadding = 0.15;
+  const std::vector<Supernode> factor = amalgamated(factor_pattern(front), kPadding, 0);
+  append_panels(front, factor);
+  front.first_schur_panel = static_cast<int>(front.panels.size());
+  append_panels(front, amalgamated(schur_pattern(front, factor), 0, front.own));
+  front.updates = list_updates(front);
 }
 
 }  // namespace bqbench::sparse

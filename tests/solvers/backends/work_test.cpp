@@ -31,7 +31,7 @@ std::array<NodeWork, 3> stated_work(const char* name, const Tree& tree, bool sol
 
 TEST(ParallelWork, OfTheLeavesIsTheSameOnAnyNumberOfRanks) {
   const TreeShape shape = regular_shape(5, 9, std::vector{23});
-  for (const char* name : {"bq-mpi", "bq-simd", "bq-qr"}) {
+  for (const char* name : {"bq-mpi", "bq-simd", "bq-qr", "bq-sparse"}) {
     const NodeWork alone = stated_work(name, random_tree(shape, 1), true)[0];
     const NodeWork share = stated_work(name, random_tree(shape, 1, world()), true)[0];
     EXPECT_GT(alone.calls * alone.flops * alone.bytes, 0) << name;

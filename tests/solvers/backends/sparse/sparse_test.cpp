@@ -7,12 +7,9 @@
 #include <memory>
 #include <vector>
 
-#include "generators/random/random_instance.hpp"
-#include "generators/random/stream.hpp"
-#include "solvers/backends/augmented_backend.hpp"
 #include "solvers/backends/refinement.hpp"
 #include "solvers/backends/sparse/analysis.hpp"
-#include "solvers/model/vectors.hpp"
+#include "tests/solvers/backends/sparse/sparse_checks.hpp"
 #include "tests/support/backend_checks.hpp"
 
 namespace bqbench {
@@ -40,34 +37,6 @@ Tree scattered_tree(const TreeShape& shape, std::uint64_t seed, int variants) {
     return NodeBlocks{scattered_block(node.rows(), node.columns(), key, node.id),
                       scattered_block(node.rows(), node.t.columns(), key + 1, node.id)};
   });
-}
-
-/// Judges by the model's own products, which share nothing with the back-end.
-void expect_augmented_solution(const Tree& tree) {
-  const Instance first = random_instance(tree, 1);
-  const Instance second = random_instance(tree, 2);
-  const std::vector<double>& f = second.d;
-  std::vector<double> delta = second.b;
-  for (double& value : delta) value = 0.01 + value * value;
-  std::vector<double> dx(tree.columns(), std::numeric_limits<double>::quiet_NaN());
-  std::vector<double> dy(tree.rows(), std::numeric_limits<double>::quiet_NaN());
-
-  const auto backend = bq_sparse_backend().create({});
-  auto& augmented = dynamic_cast<AugmentedBackend&>(*backend);
-  augmented.analyze(tree);
-  augmented.factorize_regularized(second.d, delta);
-  augmented.solve(second.b, dy);
-  augmented.factorize_regularized(first.d, delta);
-  augmented.solve_augmented(f, first.b, dx, dy);
-
-  std::vector<double> rows(dy.size());
-  multiply(tree, dx, rows);
-  for (std::size_t i = 0; i < dy.size(); ++i) rows[i] += delta[i] * dy[i] - first.b[i];
-  std::vector<double> columns(dx.size());
-  multiply_transposed(tree, dy, columns);
-  for (std::size_t j = 0; j < dx.size(); ++j) columns[j] -= dx[j] / first.d[j] + f[j];
-  EXPECT_LE(max_norm(tree, rows), 1e-11);
-  EXPECT_LE(max_norm(tree, columns), 1e-11);
 }
 
 TEST(Sparse, ConformsOnEveryTarget) {
@@ -139,7 +108,7 @@ TEST(ParallelSparse, DefersBudgetRowsToTheParent) {
     for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
       deferred = std::max(deferred, analysis.front(i).deferred());
     }
-    EXPECT_EQ(world().max(deferred), budgets);
+    EXPECT_EQ(deferred, budgets);
     on_every_target(bq_sparse_backend(), [&] { expect_augmented_solution(tree); });
   }
 }
@@ -187,17 +156,11 @@ TEST(Sparse, AnalysesEachPatternOnce) {
 // parent's columns 3 and 5.
 TEST(Sparse, OrdersAwayFillAndKeepsToTheLinkingColumns) {
   constexpr int kRows = 30;
-  Pattern arrow{kRows, kRows - 1, {0}, {}};
-  for (int i = 1; i < kRows; ++i) {
-    arrow.row_index.insert(arrow.row_index.end(), {0, i});
-    arrow.column_start.push_back(2 * i);
-  }
-  const Pattern two{kRows, 7, {0, 0, 0, 0, 1, 1, 2, 2}, {1, 2}};
-  const auto ones = [](const Pattern& pattern) {
-    return Block::sparse(std::make_shared<const Pattern>(pattern),
-                         std::vector<double>(pattern.row_index.size(), 1));
-  };
-  const sparse::Front front(ones(arrow), ones(two), {});
+  ColumnSets arrow;
+  for (int i = 1; i < kRows; ++i) arrow.push_back({0, i});
+  const ColumnSets two{{}, {}, {}, {1}, {}, {2}, {}};
+  const sparse::Outline outline(block_of(kRows, arrow, 1), block_of(kRows, two, 1), {});
+  const sparse::Front front(outline, sparse::choose_ordering(outline, {1, 0}, [](auto...) {}), {});
   EXPECT_LE(front.factor_entries(), 2 * kRows + 6);
   std::vector<sparse::Link> schur = front.schur_pattern(7);
   std::ranges::sort(schur);

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+
+#include "solvers/backends/node_work.hpp"
+#include "solvers/backends/registry.hpp"
+#include "solvers/backends/sparse/analysis.hpp"
+
+// What bq-sparse will cost.
+
+namespace bqbench::sparse {
+
+/// From the sizes alone, with the fill guessed.
+Cost cost_before_analysis(std::span<const StageSize> stages);
+
+/// For `AnalysisOptions`. It throws InputError if the bytes exceed this rank's share of what its
+/// host allows. Making it is collective.
+std::function<void(double bytes)> memory_check(const Communicator& comm);
+
+/// The forecast for all ranks together and what the analysis chose, each ending in "; ".
+/// Collective.
+std::string summarize(const Tree& tree, const Analysis& analysis);
+
+NodeWork factorize_work(const Front& front);
+/// Of either pass.
+NodeWork substitution_work(const Front& front);
+
+}  // namespace bqbench::sparse
