@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 from statistics import median
 
-from programs import CLP_EXACT, Findings, Json, Programs, progress, relative_error, run_study, within
+from programs import (CLP_EXACT, Findings, Json, Programs, progress, relative_error, run_study,
+                      within)
 
 LINES = ("recourse-column", "recourse-row", "linking-column", "linking-row", "root-column",
          "root-row")

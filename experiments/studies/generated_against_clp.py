@@ -1,5 +1,5 @@
-"""Times generated LPs of the sizes of the paper's Fig. 1 and Table 1 against the better of Clp's
-dual simplex and its barrier method without crossover."""
+"""Times generated LPs of the sizes of the paper's Fig. 1 and Table 1 against the best of Clp's
+dual simplex, its barrier method without crossover, and HiGHS."""
 
 import argparse
 import sys

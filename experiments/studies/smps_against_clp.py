@@ -1,5 +1,5 @@
-"""Times listed SMPS problems against Clp's dual simplex, with its default settings, on the
-deterministic equivalent."""
+"""Times listed SMPS problems against Clp's dual simplex and HiGHS, with their default settings, on
+the deterministic equivalent."""
 
 import argparse
 import sys
@@ -11,7 +11,7 @@ from race import add_race_arguments, race, race_findings
 
 def study(arguments: argparse.Namespace, programs: Programs) -> Findings:
     return race_findings([race(each.name, each.files, each.optimum, ["dual"], arguments, programs)
-                          for each in chosen_problems(arguments)])
+                          for each in chosen_problems(arguments, programs.scratch)])
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ def examine(problem: SmpsProblem, ranks: int, clp_columns: int, programs: Progra
 
 def study(arguments: argparse.Namespace, programs: Programs) -> Findings:
     rows = [examine(problem, ranks, 0 if place else arguments.clp_columns, programs)
-            for problem in chosen_problems(arguments)
+            for problem in chosen_problems(arguments, programs.scratch)
             for place, ranks in enumerate(arguments.ranks)]
     solved = sum(row["status"] == "optimal" and within(row["error"], TOLERANCE) for row in rows)
     exported = [within(row["clp_error"], TOLERANCE) for row in rows if "clp_error" in row]

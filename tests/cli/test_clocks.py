@@ -32,7 +32,7 @@ def parameters(record):
 
 
 def test_counted_times_depend_on_neither_the_run_nor_the_blas_nor_the_values(program):
-    words = ["--backend", "bq-mpi,bq-simd,bq-qr", "--block", "9x14", "--fanout", "3x5",
+    words = ["--backend", "bq-mpi,bq-simd,bq-qr,bq-sparse", "--block", "9x14", "--fanout", "3x5",
              "--ranks", 6, "--simulate", "gescher"]
     kernel = ["--blas-kernel", "Nehalem"] if platform.machine() == "x86_64" else []
     for one, other in zip(program.records(*words), program.records(*words, *kernel, "--seed", 2)):

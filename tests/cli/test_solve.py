@@ -182,10 +182,26 @@ def test_seeded_lps_reach_their_optima(program, source):
 
 
 @needs_clp
-def test_the_race_with_clp_checks_both_answers(program, source):
+def test_the_race_checks_all_answers(program, source):
     words = ["4x8:3x2", "--rounds", 1, "--ranks", 1]
     [row] = run_study(program, source, "generated_against_clp", *words)["rows"]
-    assert row["verified"] and row["dual_differs"] < 1e-6
+    assert row["verified"]
+    assert max(row[f"{method}_differs"] for method in ("dual", "simplex", "ipm")) < 1e-6
+
+
+def test_highs_reads_every_kind_of_row_and_bound(program, source):
+    result = solved(program, "--lp", "general", "--fanout", "3x2", "--write-mps", "lp.mps")
+    script = source / "experiments/studies/highs.py"
+    answer = subprocess.check_output([sys.executable, script, "lp.mps", "highs-ds"],
+                                     cwd=program.folder)
+    objective = json.loads(answer.splitlines()[-1])["objective"]
+    assert objective == pytest.approx(result["planted_objective"], rel=1e-6)
+
+
+@needs_clp
+def test_lps_with_a_full_row_or_column_reach_the_optimum_of_clp(program, source):
+    study = run_study(program, source, "full_lines", "--lengths", 150, 300, "--rounds", 1)
+    assert [row["verified"] for row in study["rows"]] == [True] * 6
 
 
 @needs_clp
