@@ -39,7 +39,8 @@ add_library(bqbench_worker STATIC ${worker_sources})
 bqbench_unite_folders(bqbench_worker)
 target_include_directories(bqbench_worker PUBLIC "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(bqbench_worker PUBLIC
-  bqbench_conformance bqbench_hardware fmt::fmt nlohmann_json::nlohmann_json PkgConfig::openblas)
+  bqbench_conformance bqbench_hardware fmt::fmt nlohmann_json::nlohmann_json PkgConfig::openblas
+  ZLIB::ZLIB)
 
 file(GLOB experiment_sources CONFIGURE_DEPENDS
   cli/*.cpp regression/*.cpp runner/*.cpp plan/*.cpp launch/*.cpp)

@@ -3,13 +3,10 @@ bqbench_require(GTest_FOUND GoogleTest "libgtest-dev libgmock-dev")
 bqbench_find_library(rapidcheck rapidcheck.h rapidcheck)
 bqbench_require(rapidcheck_FOUND RapidCheck librapidcheck-dev)
 
-# Shared memory and loopback only, one thread a rank, and a fixed seed for RapidCheck.
+# One thread a rank, and a fixed seed for RapidCheck.
+file(STRINGS support/local_mpi.env local_mpi REGEX "^[^#]")
 set(test_environment
-  OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 "RC_PARAMS=seed=1 max_success=40"
-  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
-  OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_ess_singleton_isolated=1
-  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
-  OMPI_MCA_hwloc_base_binding_policy=none
+  ${local_mpi} OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 "RC_PARAMS=seed=1 max_success=40"
   # GCC 12's leak checker can misread the thread-local storage of a loaded plug-in, and crash.
   ASAN_OPTIONS=intercept_tls_get_addr=0
   "LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp':print_suppressions=0")
@@ -42,7 +39,8 @@ function(bqbench_add_tests folder)
     LABELS serial ENVIRONMENT "${test_environment}" TIMEOUT 900)
   foreach(ranks IN LISTS arg_RANKS)
     add_test(NAME ${folder}.${ranks}-ranks
-      COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:${name}> --gtest_filter=Parallel*)
+      COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} ${CMAKE_CROSSCOMPILING_EMULATOR}
+        $<TARGET_FILE:${name}> --gtest_filter=Parallel*)
     set_tests_properties(${folder}.${ranks}-ranks PROPERTIES
       LABELS parallel ENVIRONMENT "${test_environment}" PROCESSORS 2 TIMEOUT 900)
   endforeach()

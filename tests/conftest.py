@@ -10,6 +10,10 @@ import pytest
 
 SOURCE = Path(__file__).resolve().parents[1]
 
+# Inside a Slurm job, too, these tests run on this host alone.
+for name in [name for name in os.environ if name.startswith(("SLURM_", "PMIX_"))]:
+    del os.environ[name]
+
 
 class Program:
     """Runs bqbench in a scratch folder."""
@@ -67,18 +71,16 @@ def faulty(build):
 
 
 @pytest.fixture
-def mpiexec():
-    """The words that start ranks on this host, over shared memory and loopback."""
-    words = ["mpiexec", "--oversubscribe", "--bind-to", "none"]
-    for name, value in [
-        ("pml", "ob1"),
-        ("btl", "self,vader"),
-        ("oob_tcp_if_include", "lo"),
-        ("btl_vader_single_copy_mechanism", "none"),
-        ("mpi_yield_when_idle", "1"),
-        ("plm_rsh_agent", "false"),
-    ]:
-        words += ["--mca", name, value]
+def local_mpi():
+    """Variables that hold Open MPI to shared memory and loopback."""
+    lines = (SOURCE / "tests/support/local_mpi.env").read_text().splitlines()
+    return dict(line.split("=", 1) for line in lines if not line.startswith("#"))
+
+
+@pytest.fixture
+def mpiexec(local_mpi):
+    """The words that start ranks on this host."""
+    words = ["env", *map("=".join, local_mpi.items()), "mpiexec", "--bind-to", "none"]
     return words + (["--allow-run-as-root"] if os.geteuid() == 0 else [])
 
 

@@ -29,8 +29,10 @@ int list_backends(const Invocation& /*invocation*/) {
 }  // namespace
 
 Command backends_command() {
-  return {"backends",   "List the back-ends and what each can do", "bqbench backends", "", {},
-          list_backends};
+  return {
+      "backends",           "List the back-ends and what each can do", "bqbench backends", "", {},
+      list_backends,
+      /*takes_ranks=*/false};
 }
 
 }  // namespace bqbench

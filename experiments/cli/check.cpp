@@ -119,7 +119,8 @@ Command check_command() {
           "bqbench check --against ../old/build/bin/bqbench --markdown check.md",
           "BASE.json NEW.json: our results or Google Benchmark's; or, with --against, [SPEC]",
           concatenated({options, against_options()}),
-          check_for_regressions};
+          check_for_regressions,
+          /*takes_ranks=*/false};
 }
 
 }  // namespace bqbench

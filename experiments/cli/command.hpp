@@ -26,6 +26,8 @@ struct Command {
   std::vector<Option> options;
   /// Returns the exit status. An InputError gives status 2.
   std::function<int(const Invocation&)> run;
+  /// Whether the ranks of an outside launcher do its work. Any other command needs no MPI.
+  bool takes_ranks = true;
 };
 
 inline std::vector<Option> launcher_options() {

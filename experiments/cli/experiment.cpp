@@ -2,12 +2,22 @@
 
 #include <fmt/core.h>
 
-#include "experiments/launch/context.hpp"
 #include "experiments/runner/calibration.hpp"
 #include "experiments/runner/runner.hpp"
 #include "generators/matrix_market/instance_folder.hpp"
 
 namespace bqbench {
+namespace {
+
+int most_real_ranks(const std::vector<Case>& cases) {
+  int most = 0;
+  for (const Case& one : cases) {
+    if (!one.placement.simulated()) most = std::max(most, one.placement.ranks);
+  }
+  return most;
+}
+
+}  // namespace
 
 std::vector<Option> experiment_options() {
   return concatenated(
@@ -22,7 +32,8 @@ Experiment::Experiment(const Spec& spec, const std::filesystem::path& out,
       title_(spec.name.empty() ? "run" : spec.name),
       out_(out),
       cases_(cases_of(spec, launcher_)),
-      results_(out, current_context(invocation.command_line), spec.name) {
+      results_(out, launcher_.context(invocation.command_line, most_real_ranks(cases_)),
+               spec.name) {
   if (invocation.settings.flag("resume") && exists(out) && file_size(out) > 0) {
     results_.absorb(read_results(out));
   }

@@ -7,6 +7,7 @@
 
 #include "bqbench_build.hpp"
 #include "experiments/cli/command.hpp"
+#include "experiments/launch/origin.hpp"
 #include "experiments/launch/plugins.hpp"
 #include "experiments/launch/worker_process.hpp"
 #include "experiments/records/plot_input.hpp"
@@ -30,15 +31,19 @@ std::vector<Command> all_commands() {
   };
 }
 
-/// OpenBLAS and OpenMP start a thread per core as they load, before main could stop them.
-void restart_with_one_thread(char** argv) {
-  bool changed = false;
-  for (const char* name : {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT"}) {
-    const char* value = std::getenv(name);
-    changed |= value == nullptr || std::string_view(value) != "1";
-    setenv(name, "1", 1);
+template <class Body>
+int exit_status_of(Body body) {
+  try {
+    const int status = body();
+    if (std::fflush(stdout) != 0) throw InputError("cannot write to standard output");
+    return status;
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "bqbench: {}\n", error.what());
+    const bool bad_input =
+        dynamic_cast<const InputError*>(&error) != nullptr ||
+        dynamic_cast<const std::filesystem::filesystem_error*>(&error) != nullptr;
+    return bad_input ? kBadInput : kBadAnswer;
   }
-  if (changed) execv(installation::program().c_str(), argv);
 }
 
 void declare(CLI::App& app, const Command& command) {
@@ -71,7 +76,7 @@ void refuse_extras(const CLI::App& sub, const Command& command) {
 }
 
 int execute(const CLI::App& sub, const Command& command, std::vector<std::string> words,
-            const MpiSession* session) {
+            const Origin& origin) {
   refuse_extras(sub, command);
   Settings settings;
   for (const Option& option : command.options) {
@@ -86,13 +91,26 @@ int execute(const CLI::App& sub, const Command& command, std::vector<std::string
   }
   add_plugins(settings.values("plugin"));
   words.front() = "bqbench";
-  const Launcher launcher({settings.text("launcher"), settings.text("hostfile")}, session);
-  return command.run({command.operands.empty() ? std::vector<std::string>()
-                                               : sub.get_option("operands")->results(),
-                      settings, join_words(words), launcher});
+  const LaunchOptions own{settings.text("launcher"), settings.text("hostfile")};
+  const auto run = [&](int given_ranks, const MpiSession* session) {
+    const Launcher launcher(own, given_ranks, session);
+    return command.run({command.operands.empty() ? std::vector<std::string>()
+                                                 : sub.get_option("operands")->results(),
+                        settings, join_words(words), launcher});
+  };
+  // Unless MPI joins the copies of this command, the first does it all.
+  const bool starts_ranks = !own.launcher.empty() || !own.hostfile.empty();
+  if (!origin.joinable || !command.takes_ranks || starts_ranks) {
+    return origin.rank > 0 ? kSuccess : run(starts_ranks ? 0 : origin.ranks, nullptr);
+  }
+  const MpiSession session(/*alone=*/false);
+  if (session.world().rank() > 0) return serve(session);
+  const int status = exit_status_of([&] { return run(session.world().size(), &session); });
+  dismiss(session, status);
+  return status;
 }
 
-int dispatch(int argc, char** argv, const MpiSession* session) {
+int dispatch(int argc, char** argv, const Origin& origin) {
   CLI::App app("Reproduces, compares and guards the performance of the Birge-Qi factorization.",
                "bqbench");
   app.set_version_flag("--version",
@@ -110,7 +128,7 @@ int dispatch(int argc, char** argv, const MpiSession* session) {
     names.push_back(command.name);
   }
   if (argc < 2) {
-    fmt::print(stderr, "{}", app.help());
+    if (origin.rank == 0) fmt::print(stderr, "{}", app.help());
     return kBadInput;
   }
   const auto chosen = std::ranges::find(commands, argv[1], &Command::name);
@@ -118,44 +136,31 @@ int dispatch(int argc, char** argv, const MpiSession* session) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
-    return app.exit(request);
+    return origin.rank == 0 ? app.exit(request) : kSuccess;
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{} (see --help)", error.what()));
   }
   if (chosen == commands.end()) throw InputError("the command must come first (see --help)");
-  return execute(*app.get_subcommand(chosen->name), *chosen, {argv, argv + argc}, session);
-}
-
-template <class Body>
-int exit_status_of(Body body) {
-  try {
-    const int status = body();
-    if (std::fflush(stdout) != 0) throw InputError("cannot write to standard output");
-    return status;
-  } catch (const std::exception& error) {
-    fmt::print(stderr, "bqbench: {}\n", error.what());
-    const bool bad_input =
-        dynamic_cast<const InputError*>(&error) != nullptr ||
-        dynamic_cast<const std::filesystem::filesystem_error*>(&error) != nullptr;
-    return bad_input ? kBadInput : kBadAnswer;
-  }
+  return execute(*app.get_subcommand(chosen->name), *chosen, {argv, argv + argc}, origin);
 }
 
 int program_main(int argc, char** argv) {
-  restart_with_one_thread(argv);
+  // OpenBLAS and OpenMP start a thread per core as they load, before main could stop them.
+  restart_with({{"OPENBLAS_NUM_THREADS", "1"}, {"OMP_NUM_THREADS", "1"}, {"OMP_THREAD_LIMIT", "1"}},
+               argv);
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk does
-  if (argc == 3 && argv[1] == std::string_view("worker")) return worker_main(argv[2]);
+  if (argc == 3 && argv[1] == std::string_view("worker")) return worker_main(argv);
   if (argc > 2 && argv[1] == std::string_view("decode")) {
     fmt::print("{}", plot_input({argv + 2, argv + argc}));
     return kSuccess;
   }
-  if (!under_launcher()) return dispatch(argc, argv, nullptr);
-
-  const MpiSession session;
-  if (session.world().rank() > 0) return Launcher::serve(session);
-  const int status = exit_status_of([&] { return dispatch(argc, argv, &session); });
-  Launcher::dismiss(session, status);
-  return status;
+  const Origin origin = find_origin();
+  try {
+    return dispatch(argc, argv, origin);
+  } catch (const InputError&) {
+    if (origin.rank == 0) throw;
+    return kSuccess;  // the first rank names the mistake, and must not be stopped before it has
+  }
 }
 
 }  // namespace

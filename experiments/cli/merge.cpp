@@ -42,7 +42,8 @@ Command merge_command() {
           "bqbench merge np2.json np4.json --out table1.json",
           "FILE...: result files",
           {{"out", "FILE", "The merged file"}},
-          merge_files};
+          merge_files,
+          /*takes_ranks=*/false};
 }
 
 }  // namespace bqbench

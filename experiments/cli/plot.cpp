@@ -55,7 +55,8 @@ Command plot_command() {
           "bqbench plot results/reference/*.json --out results/latest",
           "FILE...: result files, or folders of them",
           {{"out", "DIR", "Where to write (default: the current folder)"}},
-          plot_files};
+          plot_files,
+          /*takes_ranks=*/false};
 }
 
 }  // namespace bqbench

@@ -4,7 +4,6 @@
 
 #include "experiments/cli/command.hpp"
 #include "experiments/cli/summary.hpp"
-#include "experiments/launch/context.hpp"
 #include "experiments/launch/plugins.hpp"
 #include "experiments/plan/budget.hpp"
 #include "experiments/plan/instance_options.hpp"
@@ -111,7 +110,7 @@ int solve_one(const Invocation& invocation) {
   if (flags.flag("no-solve")) return kSuccess;
 
   Solve result = run_solve(invocation.launcher, job, ranks);
-  result.context = current_context(invocation.command_line);
+  result.context = invocation.launcher.context(invocation.command_line, ranks);
   fmt::print("{}", format_solve(result));
   if (flags.has("out")) write_solve(flags.text("out"), result);
   if (result.ok()) return kSuccess;

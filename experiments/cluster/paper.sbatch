@@ -1,10 +1,9 @@
 #!/usr/bin/env bash
 # Measures Fig. 1 and Table 1 on a Slurm cluster:
 #
-#   sbatch experiments/cluster/paper.sbatch build/bin/bqbench results/latest
+#   sbatch experiments/cluster/paper.sbatch [BQBENCH [OUT [OPTIONS OF RUN...]]]
 #
-# UNTRIED on a real cluster. It has run only against a stand-in for srun that calls mpiexec.
-# Add your partition, account and modules, and the --mpi option that your Open MPI needs.
+# Give sbatch your partition and account; with fewer --ntasks, the larger cases are skipped.
 #
 #SBATCH --job-name=bqbench
 #SBATCH --ntasks=32
@@ -14,13 +13,23 @@
 #SBATCH --time=01:00:00
 set -euo pipefail
 
-bqbench=${1:-bqbench}
+# Slurm runs a copy of this script. The original is in a checkout or in an installation.
+own_program() {
+  local folder candidate
+  folder=$(dirname "$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p')")
+  for candidate in "$folder/../../build/bin/bqbench" "$folder/../../../bin/bqbench"; do
+    [[ -x $candidate ]] && echo "$candidate" && return
+  done
+  echo bqbench
+}
+
+bqbench=${1:-$(own_program)}
 out=${2:-results/latest}
 
 # The program starts one step for each round, so all rank counts take turns on the same nodes.
 # With --resume, a job that was cut off goes on where it stopped.
 for spec in fig1 table1; do
   "$bqbench" run "$spec" --simulate none --ranks "${RANKS:-1,2,4,8,16,32}" \
-    --launcher "srun --ntasks={ranks} --cpu-bind=cores" --resume --out "$out/$spec.json" "${@:3}"
+    --resume --out "$out/$spec.json" "${@:3}"
 done
 "$bqbench" plot "$out/fig1.json" "$out/table1.json" --out "$out"

@@ -7,7 +7,7 @@
 #include <ctime>
 
 #include "bqbench_build.hpp"
-#include "experiments/launch/mpi_session.hpp"
+#include "experiments/launch/mpiexec.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/installation.hpp"
 
@@ -22,10 +22,9 @@ std::string utc_now() {
   return text.data();
 }
 
-/// A launcher binds each rank to a core, so there the whole host's are counted.
-int cores_for_context() {
+int cores_for_context(bool whole_host) {
   cpu_set_t cpus = allowed_cpus();
-  if (under_launcher()) {
+  if (whole_host) {
     for (long cpu = 0; cpu < sysconf(_SC_NPROCESSORS_ONLN); ++cpu) CPU_SET(cpu, &cpus);
   }
   return core_count(cpus);
@@ -33,10 +32,10 @@ int cores_for_context() {
 
 }  // namespace
 
-Context current_context(const std::string& command_line) {
+Context current_context(const std::string& command_line, bool whole_host) {
   return {.commit = installation::commit(),
           .cpu = cpu_name(),
-          .cores = cores_for_context(),
+          .cores = cores_for_context(whole_host),
           .memory_bytes = memory_bytes(),
           .compiler = build::kCompiler,
           .flags = build::kFlags,

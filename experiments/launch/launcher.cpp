@@ -5,7 +5,9 @@
 
 #include <filesystem>
 
-#include "bqbench_build.hpp"
+#include "experiments/launch/context.hpp"
+#include "experiments/launch/mpiexec.hpp"
+#include "experiments/launch/origin.hpp"
 #include "experiments/launch/plugins.hpp"
 #include "experiments/launch/worker_process.hpp"
 #include "experiments/system/host.hpp"
@@ -16,45 +18,10 @@
 namespace bqbench {
 namespace {
 
-void show_progress(std::string_view line) {
-  if (!line.empty()) fmt::print(stderr, "{}\n", line);
-}
+constexpr double kPatienceForTrial = 60;
 
-/// A core for each rank, unless there are too few, or the user has confined us to some CPUs:
-/// Open MPI would bind outside those.
-std::vector<std::string> local_binding(int ranks) {
-  if (ranks > core_count()) return {"--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"};
-  const cpu_set_t cpus = allowed_cpus();
-  const bool confined = CPU_COUNT(&cpus) < sysconf(_SC_NPROCESSORS_ONLN);
-  return {"--bind-to", confined ? "none" : "core"};
-}
-
-Reply reply_of(Program program, double silence_limit) {
-  Listener listener;
-  program.silence_limit = silence_limit;
-  program.on_line = [&](std::string_view line) { show_progress(listener.hear(line)); };
-  const Ending ending = run_program(program);
-  if (ending.hung) {
-    throw WorkerFailure(fmt::format("the worker hung: it was silent for {} (see --timeout)",
-                                    format_seconds(silence_limit)));
-  }
-  if (ending.status != 0 || !listener.reply()) {
-    throw WorkerFailure(fmt::format("the worker {}{}", ending.describe(),
-                                    ending.status == 0 ? ", and gave no answer" : ""));
-  }
-  return *listener.reply();
-}
-
-}  // namespace
-
-Launcher::Launcher(LaunchOptions options, const MpiSession* session)
-    : session_(session), options_(std::move(options)) {
-  const auto& [line, hostfile] = options_;
-  try {
-    template_ = split_words(line);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("--launcher: {}", error.what()));
-  }
+std::vector<std::string> template_of(const LaunchOptions& options) {
+  const auto& [line, hostfile] = options;
   if (!line.empty() && line.find("{ranks}") == std::string::npos) {
     throw InputError("--launcher: the template must hold {ranks}");
   }
@@ -64,9 +31,33 @@ Launcher::Launcher(LaunchOptions options, const MpiSession* session)
   if (!hostfile.empty() && !std::filesystem::is_regular_file(hostfile)) {
     throw InputError("--hostfile: there is no file " + hostfile);
   }
-  if (template_.empty() && !hostfile.empty()) {
-    template_ = {build::kMpiexec, "--hostfile", "{hostfile}", "-n", "{ranks}"};
+  try {
+    return split_words(line);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("--launcher: {}", error.what()));
   }
+}
+
+}  // namespace
+
+Launcher::Launcher(LaunchOptions options, int given_ranks, const MpiSession* session)
+    : options_(std::move(options)),
+      given_ranks_(given_ranks),
+      session_(session),
+      allocation_(!variable("SLURM_STEP_ID").empty() || !variable("SLURM_STEP_NUM_TASKS").empty()) {
+  if (session != nullptr) return;
+  forget_origin();
+  std::vector<std::string> words = template_of(options_);
+  const bool by_slurm = words.empty() && options_.hostfile.empty() && allocation_.reaches_further();
+  if (by_slurm) words = {"srun", "--export=ALL", "--ntasks={ranks}"};
+  if (is_srun(words)) {
+    for (const std::string& plugin : mpi_plugins_for(words)) routes_.push_back({words, plugin});
+  } else if (!words.empty() || !options_.hostfile.empty()) {
+    routes_.push_back({words});
+  }
+  if (by_slurm) routes_.emplace_back();
+  // mpiexec would look for this host among the job's nodes, where it may have another name.
+  if (local()) forget_variables({"SLURM_"});
 }
 
 std::vector<std::string> Launcher::option_words() const {
@@ -76,36 +67,77 @@ std::vector<std::string> Launcher::option_words() const {
   return words;
 }
 
-int Launcher::given_ranks() const {
-  return session_ != nullptr ? session_->world().size() : 0;
-}
-
 bool Launcher::local() const {
-  return session_ == nullptr && template_.empty();
+  return session_ == nullptr && routes_.empty();
 }
 
-Program Launcher::worker_program(const Job& job, const Placement& placement) const {
-  const std::string ranks = std::to_string(placement.ranks);
-  Program program;
-  if (!placement.blas_kernel.empty())
-    program.environment["OPENBLAS_CORETYPE"] = placement.blas_kernel;
+std::string Launcher::lack_of_cores(int ranks) const {
+  if (given_ranks_ > 0 || (!local() && (routes_.empty() || !options_.hostfile.empty()))) return {};
+  const int cores = local() ? core_count() : allocation_.cores();
+  if (cores == 0 || ranks <= cores) return {};
+  return fmt::format("{} ranks need more than the {} cores {}", ranks, cores,
+                     local() ? "here" : "of the allocation");
+}
+
+Context Launcher::context(const std::string& command_line, int most_ranks) const {
+  Context context = current_context(command_line, /*whole_host=*/session_ != nullptr);
+  if (routes_.empty() || most_ranks == 0) return context;
+  find_route(most_ranks);
+  remote_context_.command = context.command;
+  return remote_context_;
+}
+
+// Two ranks show whether MPI joins them.
+void Launcher::find_route(int ranks) const {
+  ranks = std::min(ranks, lack_of_cores(2).empty() ? 2 : 1);
+  std::string troubles;
+  while (ranks_tried_ < ranks) {
+    std::string trouble;
+    try {
+      const Reply reply = supervise(worker_program({}, {.ranks = ranks}), kPatienceForTrial);
+      trouble = reply.failure + reply.input_error;
+      if (reply.context) {
+        remote_context_ = *reply.context;
+        ranks_tried_ = ranks;
+        return;
+      }
+    } catch (const WorkerFailure& failure) {
+      trouble = failure.what();
+    }
+    troubles += fmt::format("\n  {}\n    {}", join_words(start_words(ranks)), trouble);
+    if (routes_.size() == 1) {
+      throw InputError(fmt::format("cannot start {} MPI rank{}; see --launcher. This was tried:{}",
+                                   ranks, ranks == 1 ? "" : "s", troubles));
+    }
+    routes_.erase(routes_.begin());
+  }
+}
+
+std::vector<std::string> Launcher::start_words(int ranks) const {
+  if (local()) return ranks > 1 ? local_mpiexec(ranks) : std::vector<std::string>();
+  const Route& route = routes_.front();
+  if (route.words.empty()) return remote_mpiexec(ranks, options_.hostfile);
+  std::vector<std::string> words = route.words;
+  for (std::string& word : words) {
+    word =
+        replaced(replaced(word, "{ranks}", std::to_string(ranks)), "{hostfile}", options_.hostfile);
+  }
+  return is_srun(words) ? allocation_.complete(words, ranks, route.plugin) : words;
+}
+
+Program Launcher::worker_program(std::optional<Task> task, const Placement& placement) const {
+  Job job{std::move(task), variables_from("OPENBLAS_"), plugin_paths(), placement.ranks};
+  if (!placement.blas_kernel.empty()) job.environment["OPENBLAS_CORETYPE"] = placement.blas_kernel;
+  Program program{.words = {}, .environment = job.environment};
   if (placement.simulated()) {
-    program.words = {installation::simulator(), placement.platform, ranks, encode_job(job)};
+    program.words = {installation::simulator(), placement.platform, std::to_string(placement.ranks),
+                     encode_job(job)};
     return program;
   }
-  if (!local()) {
-    for (const std::string& word : template_) {
-      program.words.push_back(
-          replaced(replaced(word, "{ranks}", ranks), "{hostfile}", options_.hostfile));
-    }
-  } else if (placement.ranks > 1) {
-    program.environment.merge(local_mpi_environment());
-    // Naming the host keeps the ranks here even inside a batch allocation.
-    program.words = {build::kMpiexec,   "--host", "localhost:" + ranks,
-                     "--oversubscribe", "-n",     ranks};
-    for (std::string& word : local_binding(placement.ranks))
-      program.words.push_back(std::move(word));
-  }
+  program.words = start_words(placement.ranks);
+  job.launched = !program.words.empty();
+  job.needs_mpi = job.launched || placement.calls_mpi;
+  if (local()) program.environment.merge(local_mpi_environment());
   if (geteuid() == 0) {
     program.environment["OMPI_ALLOW_RUN_AS_ROOT"] = "1";
     program.environment["OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"] = "1";
@@ -116,35 +148,18 @@ Program Launcher::worker_program(const Job& job, const Placement& placement) con
 
 Answer Launcher::answer_to(const Task& task, const Placement& placement,
                            double silence_limit) const {
-  const Job job{task, plugin_paths(), placement.ranks,
-                placement.ranks > 1 || placement.calls_mpi || !local()};
   Reply reply;
   if (session_ != nullptr) {
-    std::string text = encode_job(job);
+    std::string text = encode_job({.task = task, .plugins = plugin_paths()});
     session_->world().broadcast(text, 0);
     reply = do_task(task, session_, show_progress);
   } else {
-    reply = reply_of(worker_program(job, placement), silence_limit);
+    if (!local() && !placement.simulated()) find_route(placement.ranks);
+    reply = supervise(worker_program(task, placement), silence_limit);
   }
   if (!reply.input_error.empty()) throw InputError(reply.input_error);
   if (!reply.answer) throw WorkerFailure(reply.failure);
   return *reply.answer;
-}
-
-int Launcher::serve(const MpiSession& session) {
-  while (true) {
-    std::string text;
-    session.world().broadcast(text, 0);
-    if (text.size() == 1) return text[0] - '0';
-    const Job job = decode_job(text);
-    add_plugins(job.plugins);
-    do_task(job.task, &session, show_progress);
-  }
-}
-
-void Launcher::dismiss(const MpiSession& session, int status) {
-  std::string text = std::to_string(status);
-  session.world().broadcast(text, 0);
 }
 
 }  // namespace bqbench

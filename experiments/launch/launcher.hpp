@@ -1,12 +1,12 @@
 #pragma once
 
-#include <stdexcept>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "experiments/launch/mpi_session.hpp"
-#include "experiments/system/process.hpp"
-#include "experiments/worker/protocol.hpp"
+#include "experiments/launch/slurm.hpp"
+#include "experiments/launch/supervision.hpp"
 
 namespace bqbench {
 
@@ -20,12 +20,6 @@ struct Placement {
   [[nodiscard]] bool simulated() const { return !platform.empty(); }
 };
 
-/// A worker died, hung, or met an error that is not the input's.
-class WorkerFailure : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
 /// The values of --launcher and --hostfile.
 struct LaunchOptions {
   std::string launcher;
@@ -35,14 +29,20 @@ struct LaunchOptions {
 /// Gets jobs done: each by a fresh worker, or, under mpirun or srun, by the ranks that exist.
 class Launcher {
  public:
-  /// `session` is null unless an outside launcher started the program. Then this is rank 0, and
-  /// the other ranks are in `serve`.
-  Launcher(LaunchOptions options, const MpiSession* session);
+  /// `given_ranks` is the number that an outside launcher started, or 0. If MPI has joined them,
+  /// this is rank 0 of `session`, and the others `serve`.
+  Launcher(LaunchOptions options, int given_ranks, const MpiSession* session);
 
-  /// The number of ranks from an outside launcher, or 0.
-  [[nodiscard]] int given_ranks() const;
+  [[nodiscard]] int given_ranks() const { return given_ranks_; }
   /// Whether jobs run on this host alone, so that its cores and memory are the limit.
   [[nodiscard]] bool local() const;
+  /// Why so many ranks would have to share cores; empty if they would not, or if only a run can
+  /// tell.
+  [[nodiscard]] std::string lack_of_cores(int ranks) const;
+
+  /// The machine that real ranks run on, for a sweep on up to so many. Where that is not this one,
+  /// a tiny launch finds it out, and a launcher that cannot do that is an InputError.
+  [[nodiscard]] Context context(const std::string& command_line, int most_ranks) const;
 
   /// The words that give another bqbench the same options.
   [[nodiscard]] std::vector<std::string> option_words() const;
@@ -55,18 +55,27 @@ class Launcher {
     return std::get<Result>(answer_to(job, placement, silence_limit));
   }
 
-  /// Does rank 0's jobs until it calls `dismiss`, and returns the exit status given there.
-  static int serve(const MpiSession& session);
-  static void dismiss(const MpiSession& session, int status);
-
  private:
+  /// One way to start ranks on other hosts.
+  struct Route {
+    std::vector<std::string> words;  ///< a template; empty for our own mpiexec
+    std::string plugin = {};         ///< srun's for MPI
+  };
+
   [[nodiscard]] Answer answer_to(const Task& task, const Placement& placement,
                                  double silence_limit) const;
-  [[nodiscard]] Program worker_program(const Job& job, const Placement& placement) const;
+  [[nodiscard]] Program worker_program(std::optional<Task> task, const Placement& placement) const;
+  [[nodiscard]] std::vector<std::string> start_words(int ranks) const;
+  /// Drops routes until one works.
+  void find_route(int ranks) const;
 
-  const MpiSession* session_;
   LaunchOptions options_;
-  std::vector<std::string> template_;
+  int given_ranks_;
+  const MpiSession* session_;
+  Allocation allocation_;
+  mutable std::vector<Route> routes_;  // the first is in use; none on this host alone
+  mutable int ranks_tried_ = 0;
+  mutable Context remote_context_;
 };
 
 }  // namespace bqbench

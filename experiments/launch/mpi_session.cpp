@@ -1,68 +1,96 @@
 #include "experiments/launch/mpi_session.hpp"
 
+#include <cblas.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
-#include <string_view>
+#include <fstream>
 
+#include "experiments/launch/mpiexec.hpp"
 #include "experiments/system/host.hpp"
+#include "experiments/system/process.hpp"
 #include "solvers/parallel/mpi.hpp"
 
 namespace bqbench {
 namespace {
 
-bool host_is_oversubscribed() {
-  MPI_Comm host = MPI_COMM_NULL;
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
-  int ranks = 0;
-  MPI_Comm_size(host, &ranks);
+/// A seat as bytes. Slurm's nodes, and containers, may share one machine under several names.
+struct PackedSeat {
+  std::array<char, 64> machine{};
+  std::array<char, 256> host{};
+  std::array<char, 64> blas_kernel{};
   cpu_set_t cpus = allowed_cpus();
-  MPI_Allreduce(MPI_IN_PLACE, &cpus, sizeof(cpus), MPI_BYTE, MPI_BOR, host);
-  MPI_Comm_free(&host);
-  return oversubscribes(ranks, cpus);
+};
+
+PackedSeat own_seat() {
+  PackedSeat seat;
+  gethostname(seat.host.data(), seat.host.size() - 1);
+  std::ifstream("/proc/sys/kernel/random/boot_id")
+      .read(seat.machine.data(), seat.machine.size() - 1);
+  if (seat.machine[0] == 0)
+    std::copy_n(seat.host.begin(), seat.machine.size(), seat.machine.begin());
+  if (const std::string node = variable("SLURMD_NODENAME"); !node.empty()) {
+    seat.host = {};
+    node.copy(seat.host.data(), seat.host.size() - 1);
+  }
+  std::string_view(openblas_get_corename())
+      .copy(seat.blas_kernel.data(), seat.blas_kernel.size() - 1);
+  return seat;
+}
+
+/// "0-3,8"
+std::string cpu_list(const cpu_set_t& cpus) {
+  std::vector<std::string> ranges;
+  for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
+    if (!CPU_ISSET(cpu, &cpus)) continue;
+    const int first = cpu;
+    while (cpu + 1 < CPU_SETSIZE && CPU_ISSET(cpu + 1, &cpus)) ++cpu;
+    ranges.push_back(cpu > first ? fmt::format("{}-{}", first, cpu) : std::to_string(cpu));
+  }
+  return fmt::format("{}", fmt::join(ranges, ","));
+}
+
+/// Whether this rank's cores, or those of all ranks on its machine, are too few for their ranks.
+bool is_crowded(const PackedSeat& own, const std::vector<PackedSeat>& all) {
+  cpu_set_t used = own.cpus;
+  int neighbours = 0;
+  int within_own = 0;
+  for (const PackedSeat& other : all) {
+    if (other.machine != own.machine) continue;
+    cpu_set_t both;
+    CPU_OR(&both, &own.cpus, &other.cpus);
+    CPU_OR(&used, &used, &other.cpus);
+    ++neighbours;
+    within_own += CPU_EQUAL(&both, &own.cpus) ? 1 : 0;
+  }
+  return oversubscribes(neighbours, used) || oversubscribes(within_own, own.cpus);
 }
 
 }  // namespace
 
-bool under_launcher() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"}) {
-    if (std::getenv(name) != nullptr) return true;
+Seating seating_of(const Communicator& comm) {
+  const PackedSeat own = own_seat();
+  std::vector<PackedSeat> all(comm.size(), own);
+  if (comm.size() > 1) {
+    MPI_Allgather(&own, sizeof(own), MPI_BYTE, all.data(), sizeof(own), MPI_BYTE, MPI_COMM_WORLD);
   }
-  // Slurm sets SLURM_PROCID in a batch script too, but this only in the tasks of a step.
-  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-  return tasks != nullptr && std::string_view(tasks) != "1";
+  Seating seating{.seats = {}, .oversubscribed = comm.max(is_crowded(own, all) ? 1.0 : 0.0) > 0};
+  for (const PackedSeat& seat : all) {
+    seating.seats.push_back({seat.host.data(), cpu_list(seat.cpus), seat.blas_kernel.data()});
+  }
+  return seating;
 }
 
-std::map<std::string, std::string> local_mpi_environment() {
-  std::map<std::string, std::string> settings{
-      {"OMPI_MCA_pml", "ob1"},
-      {"OMPI_MCA_btl", "self,vader"},
-      {"OMPI_MCA_oob_tcp_if_include", "lo"},
-      {"OMPI_MCA_btl_vader_single_copy_mechanism", "none"},  // containers forbid the default
-      {"OMPI_MCA_ess_singleton_isolated", "1"},
-      {"OMPI_MCA_plm_rsh_agent", "false"},  // mpiexec looks for ssh even when it needs none
-  };
-  std::erase_if(settings, [](const auto& entry) { return std::getenv(entry.first.c_str()); });
-  return settings;
-}
-
-std::string mpi_version() {
-  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
-  int length = 0;
-  MPI_Get_library_version(text.data(), &length);
-  const std::string version = text.data();
-  return version.substr(0, version.find_first_of(",\n"));
-}
-
-MpiSession::MpiSession() {
-  if (!under_launcher()) {
+MpiSession::MpiSession(bool alone) {
+  if (alone) {
     for (const auto& [name, value] : local_mpi_environment())
       setenv(name.c_str(), value.c_str(), 0);
   }
   MPI_Init(nullptr, nullptr);
   world_ = from_mpi(MPI_COMM_WORLD);
-  oversubscribed_ = world_.max(host_is_oversubscribed() ? 1.0 : 0.0) > 0;
 }
 
 MpiSession::~MpiSession() {

@@ -1,38 +1,36 @@
 #pragma once
 
-#include <map>
-#include <string>
+#include <vector>
 
+#include "experiments/records/case_id.hpp"
 #include "solvers/parallel/communicator.hpp"
 
 namespace bqbench {
 
-/// Whether mpirun, srun or the like started this process.
-bool under_launcher();
+/// Where the ranks are.
+struct Seating {
+  std::vector<Seat> seats;
+  bool oversubscribed = false;  ///< some share a core, or a quota throttles them
+};
 
-/// Open MPI's settings for ranks that all run on this host: shared memory and loopback only.
-/// Leaves out what the user has set.
-std::map<std::string, std::string> local_mpi_environment();
-
-std::string mpi_version();
+/// Collective.
+Seating seating_of(const Communicator& comm);
 
 /// MPI from start to end.
 class MpiSession {
  public:
-  MpiSession();
+  /// `alone` if no launcher has started this process.
+  explicit MpiSession(bool alone);
   MpiSession(const MpiSession&) = delete;
   MpiSession& operator=(const MpiSession&) = delete;
   ~MpiSession();
 
   [[nodiscard]] const Communicator& world() const { return world_; }
-  /// Whether some host has more ranks than cores for them.
-  [[nodiscard]] bool oversubscribed() const { return oversubscribed_; }
   /// Ends all ranks, after a failure that only this one knows of.
   [[noreturn]] static void abort();
 
  private:
   Communicator world_;
-  bool oversubscribed_ = false;
 };
 
 }  // namespace bqbench

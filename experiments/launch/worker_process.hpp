@@ -11,7 +11,11 @@ namespace bqbench {
 Reply do_task(const Task& task, const MpiSession* session,
               const std::function<void(std::string_view)>& report);
 
+/// Does the jobs that rank 0 broadcasts, until that is an exit status, and returns it.
+int serve(const MpiSession& session);
+void dismiss(const MpiSession& session, int status);
+
 /// The whole life of `bqbench worker JOB`.
-int worker_main(std::string_view encoded_job);
+int worker_main(char** argv);
 
 }  // namespace bqbench

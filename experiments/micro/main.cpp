@@ -6,6 +6,7 @@
 
 #include "experiments/launch/context.hpp"
 #include "experiments/launch/mpi_session.hpp"
+#include "experiments/launch/origin.hpp"
 #include "experiments/micro/backends.hpp"
 
 // NOLINTNEXTLINE(bugprone-exception-escape)
@@ -13,7 +14,9 @@ int main(int argc, char** argv) {
   openblas_set_num_threads(1);
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
-  const bqbench::MpiSession session;
+  const bqbench::Origin origin = bqbench::find_origin();
+  if (!origin.joinable) bqbench::forget_origin();
+  const bqbench::MpiSession session(!origin.joinable);
   const bqbench::Context context = bqbench::current_context("bqbench-micro");
   benchmark::AddCustomContext("commit", context.commit);
   benchmark::AddCustomContext("cpu", context.cpu);

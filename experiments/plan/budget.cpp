@@ -37,10 +37,8 @@ std::string Forecaster::unfit_reason(const Case& one, int stages) const {
   const int ranks = one.placement.ranks;
   if (std::string refusal = info.refusal(stages, ranks); !refusal.empty()) return refusal;
   if (!one.placement.simulated()) {
-    if (!launcher_.local() || ranks <= cores_ || one.oversubscribe) return {};
-    return fmt::format(
-        "{} ranks need more than the {} cores here; see --simulate or --oversubscribe", ranks,
-        cores_);
+    const std::string lack = launcher_.lack_of_cores(ranks);
+    return lack.empty() || one.oversubscribe ? "" : lack + "; see --simulate or --oversubscribe";
   }
   if (!std::filesystem::exists(installation::simulator())) {
     return "this build has no SimGrid (Debian package: libsimgrid-dev)";

@@ -43,6 +43,12 @@ void PlatformInfo::fields(Fields& io) {
   io("parameters", parameters);
 }
 
+void Seat::fields(Fields& io) {
+  io("host", host);
+  io("cpus", cpus);
+  io("blas_kernel", blas_kernel);
+}
+
 void CaseId::fields(Fields& io, unsigned rules) {
   io("backend", backend, rules);
   io("ranks", ranks, rules);
@@ -51,6 +57,7 @@ void CaseId::fields(Fields& io, unsigned rules) {
   io("mode", mode, rules);
   io("platform", platform);
   io("clock", clock);
+  io("seats", seats);
 }
 
 PlatformInfo platform_named(const std::filesystem::path& file) {

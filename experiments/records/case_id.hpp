@@ -73,6 +73,15 @@ std::string name_of(Choice choice) {
 enum class ClockKind { counted, host };
 std::vector<std::string> names_of(ClockKind);
 
+/// Where one real rank ran.
+struct Seat {
+  std::string host;
+  std::string cpus;
+  std::string blas_kernel;
+
+  void fields(Fields& io);
+};
+
 /// What a record or a solve is of.
 struct CaseId {
   std::string backend = {};
@@ -82,6 +91,7 @@ struct CaseId {
   Mode mode = Mode::measured;
   std::optional<PlatformInfo> platform = {};
   std::optional<ClockKind> clock = {};  ///< a simulation that names none had the host's
+  std::vector<Seat> seats = {};         ///< of the last round; no part of the key
 
   /// `rules` are those of the fields that a record must have, and a solve need not.
   void fields(Fields& io, unsigned rules);

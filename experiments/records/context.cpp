@@ -21,4 +21,12 @@ void Context::fields(Fields& io) {
   io("caches", caches);
 }
 
+// Jobs on one cluster differ in their cores and memory.
+bool same_machine(const Context& a, const Context& b) {
+  const auto machine = [](const Context& c) {
+    return std::tie(c.cpu, c.compiler, c.blas, c.blas_kernel, c.blas_threads, c.mpi);
+  };
+  return machine(a) == machine(b);
+}
+
 }  // namespace bqbench

@@ -29,4 +29,7 @@ struct Context {
   void fields(Fields& io);
 };
 
+/// Whether times from the two may stand in one table, by the rule that the plots have too.
+bool same_machine(const Context& a, const Context& b);
+
 }  // namespace bqbench

@@ -41,6 +41,7 @@ class ResultFile {
   void absorb(const Results& other);
   /// Atomic.
   void save() const;
+  [[nodiscard]] const Context& context() const { return context_; }
 
   CaseList<Record> records;
   CaseList<Solve> solves;

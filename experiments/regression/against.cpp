@@ -146,7 +146,8 @@ Judgement judge_against(const std::string& spec_name, const Settings& flags,
                           budget - progress.elapsed());
             // The launcher gives the ranks of both builds the same cores.
             const Placement& placement = cases[index].placement;
-            const bool pinned = launcher.local() && (placement.ranks == 1 || placement.simulated());
+            const bool pinned =
+                launcher.option_words().empty() && (placement.ranks == 1 || placement.simulated());
             pinned ? pin.move_on(last_cpu[index]) : pin.release();
           },
       .observe =

@@ -104,6 +104,8 @@ Contender::Reply Contender::run(const std::vector<std::string>& options,
                   .environment = {{"BQBENCH_PLUGINS", plugins_}},
                   .on_line = [](std::string_view) {},
                   .silence_limit = patience_seconds};
+  // Releases differ in what they make of an allocation, and both must run in one place.
+  if (extra_words_.empty()) program.environment["SLURM_JOB_CPUS_PER_NODE"] = "";
   program.words.insert(program.words.end(), options.begin(), options.end());
   program.words.insert(program.words.end(), {"--out", out});
   const Ending ending = run_program(program);

@@ -26,20 +26,30 @@ struct Running {
   std::vector<Solve> solves = {};
 };
 
+/// Whether the list has the case as ok, and from a machine like the one of `here`.
 template <class Entry>
-bool holds_ok(const CaseList<Entry>& list, const CaseId& id) {
+bool holds_ok(const CaseList<Entry>& list, const CaseId& id, const Context& here) {
   const auto digest = [](const CaseId& of) { return of.platform ? of.platform->digest : ""; };
   const Entry* earlier = list.find(id);
-  return earlier != nullptr && earlier->ok() && digest(earlier->id) == digest(id);
+  return earlier != nullptr && earlier->ok() && digest(earlier->id) == digest(id) &&
+         same_machine(earlier->context.value_or(here), here);
+}
+
+/// On any machine. A skip here must not replace that.
+bool was_ok(const ResultFile& results, const Case& one) {
+  const auto is_ok = [](const auto* entry) { return entry != nullptr && entry->ok(); };
+  return one.whole_solve ? is_ok(results.solves.find(identify(one)))
+                         : is_ok(results.records.find(identify(one)));
 }
 
 bool is_done(const ResultFile& results, const Case& one) {
   CaseId id = identify(one);
-  if (!one.whole_solve) return one.job.dump.empty() && holds_ok(results.records, id);
-  if (holds_ok(results.solves, id)) return true;
+  const Context& here = results.context();
+  if (!one.whole_solve) return one.job.dump.empty() && holds_ok(results.records, id, here);
+  if (holds_ok(results.solves, id, here)) return true;
   // Where "auto" stands for one back-end, the solve has that one's name.
   id.backend = backend_of(one).name;
-  return one.job.instance.sparse() && holds_ok(results.solves, id);
+  return one.job.instance.sparse() && holds_ok(results.solves, id, here);
 }
 
 /// OpenBLAS silently takes its own choice for a name that it does not know.
@@ -72,10 +82,12 @@ class Runner {
   void plan(const std::vector<Case>& cases) {
     Forecaster forecaster(launcher_);
     std::map<std::string, std::size_t> group_index;
+    int stale = 0;
     for (const Case& one : cases) {
       if (is_done(results_, one)) continue;
       const Forecast forecast = forecaster(one);
       const bool runs = forecast.refusal.empty();
+      if (runs && one.job.dump.empty() && was_ok(results_, one)) ++stale;
       if (!runs && !one.job.dump.empty()) {
         throw InputError("--dump: the case cannot run: " + forecast.refusal);
       }
@@ -88,6 +100,10 @@ class Runner {
     }
     for (const Record& kept : results_.records.all()) say_once(kept.remarks);
     for (const Solve& kept : results_.solves.all()) say_once(kept.remarks);
+    if (stale > 0) {
+      progress_.note(fmt::format("{}: {} cases ran on another machine or platform, and run again",
+                                 title_, stale));
+    }
     if (total_ < cases.size()) {
       progress_.note(fmt::format("{}: {} of {} cases are done already", title_,
                                  cases.size() - total_, cases.size()));
@@ -136,7 +152,7 @@ class Runner {
       running.solves.clear();
       running.record.status = Status::failed;
       running.record.reason = failure.what();
-      if (!placement.simulated() && launcher_.local() && oversubscribes(placement.ranks)) {
+      if (!placement.simulated() && !launcher_.lack_of_cores(placement.ranks).empty()) {
         running.record.id.mode = Mode::oversubscribed;
       }
     }
@@ -152,6 +168,9 @@ class Runner {
     placement.blas_kernel = choose_kernel_(one, running.forecast.pass_seconds);
     Record round = launcher_.run(job, placement, running.forecast.silence_limit);
     check_kernel(one.placement.blas_kernel, round.blas_kernel);
+    for (const Seat& seat : round.id.seats) {
+      check_kernel(one.placement.blas_kernel, seat.blas_kernel);
+    }
     say_once(round.remarks);
     running.record.add_round(std::move(round));
   }
@@ -180,6 +199,7 @@ class Runner {
       if (name_failures_)
         progress_.note(fmt::format("{} failed: {}", case_label(record.id), record.reason));
     }
+    if (record.status == Status::skipped && was_ok(results_, *running.one)) return;
     if (!running.one->whole_solve) {
       results_.records.renew(record);
     } else if (!running.solves.empty()) {

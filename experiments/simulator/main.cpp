@@ -101,7 +101,7 @@ Reply simulator_reply(const std::vector<std::string>& arguments) {
     simgrid::config::set_parse(setting);
   }
   return simulate(engine, arguments[0], std::stoi(arguments[1]),
-                  std::get<MeasureJob>(decode_job(arguments[2]).task));
+                  std::get<MeasureJob>(decode_job(arguments[2]).task.value()));
 }
 
 }  // namespace

@@ -14,6 +14,7 @@
 #include <cstring>
 #include <system_error>
 
+#include "experiments/system/installation.hpp"
 #include "solvers/model/errors.hpp"
 
 namespace bqbench {
@@ -93,9 +94,21 @@ bool has_ended(pid_t child) {
   return waitid(P_PID, child, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
 }
 
+/// Passes on the whole lines of `pending`, and returns whether there were any.
+bool relay_lines(std::string& pending, const std::function<void(std::string_view)>& listener) {
+  std::size_t start = 0;
+  for (std::size_t end = 0; (end = pending.find('\n', start)) != std::string::npos;
+       start = end + 1) {
+    if (listener) listener(std::string_view(pending).substr(start, end - start));
+  }
+  pending.erase(0, start);
+  return start > 0;
+}
+
 // Silence is counted in ticks and not by the clock, so suspending the whole job is no hang.
 void relay_output(const Program& program, pid_t child, Pipe& out, Pipe& errors, Ending& ending) {
   std::string pending;
+  std::string pending_errors;
   double silence = 0;
   while (out.end(0) >= 0 || errors.end(0) >= 0) {
     std::array<pollfd, 2> ends{{{out.end(0), POLLIN, 0}, {errors.end(0), POLLIN, 0}}};
@@ -104,13 +117,14 @@ void relay_output(const Program& program, pid_t child, Pipe& out, Pipe& errors, 
       silence += kTickMilliseconds / 1e3;
     }
     if (ends[0].revents != 0) out.read_into(pending);
-    if (ends[1].revents != 0) errors.read_into(ending.errors);
-    ending.errors.resize(std::min(ending.errors.size(), kErrorBytes));
-    for (std::size_t end = 0; (end = pending.find('\n')) != std::string::npos;) {
-      program.on_line(std::string_view(pending).substr(0, end));
-      pending.erase(0, end + 1);
-      if (!ending.hung) silence = 0;
+    if (ends[1].revents != 0) {
+      const std::size_t known = pending_errors.size();
+      errors.read_into(pending_errors);
+      ending.errors.append(pending_errors, known, kErrorBytes - ending.errors.size());
+      relay_lines(pending_errors, program.on_error_line);
     }
+    const bool spoke = relay_lines(pending, program.on_line);
+    if (!ending.hung && (spoke || (program.is_waiting && program.is_waiting()))) silence = 0;
     if (program.silence_limit <= 0 || silence < program.silence_limit) continue;
     if (!ending.hung) {
       kill(child, SIGTERM);
@@ -139,9 +153,9 @@ std::string condense_message(std::string_view text) {
 }  // namespace
 
 std::string Ending::describe() const {
-  if (hung) return "hung and was stopped";
   const std::string how =
-      status > 128 && status < 128 + NSIG
+      hung ? "hung and was stopped"
+      : status > 128 && status < 128 + NSIG
           ? fmt::format("was killed by signal {} ({})", status - 128, strsignal(status - 128))
           : fmt::format("exited with status {}", status);
   const std::string message = condense_message(errors);
@@ -161,6 +175,35 @@ Ending run_program(const Program& program) {
   }
   ending.status = WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
   return ending;
+}
+
+std::string variable(const char* name) {
+  const char* value = std::getenv(name);
+  return value == nullptr ? "" : value;
+}
+
+std::map<std::string, std::string> variables_from(std::string_view prefix) {
+  std::map<std::string, std::string> found;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string name(*entry, std::strcspn(*entry, "="));
+    if (name.starts_with(prefix)) found[name] = variable(name.c_str());
+  }
+  return found;
+}
+
+void forget_variables(std::initializer_list<const char*> prefixes) {
+  for (const char* prefix : prefixes) {
+    for (const auto& [name, value] : variables_from(prefix)) unsetenv(name.c_str());
+  }
+}
+
+void restart_with(const std::map<std::string, std::string>& environment, char** argv) {
+  bool changed = false;
+  for (const auto& [name, value] : environment) {
+    changed |= variable(name.c_str()) != value;
+    setenv(name.c_str(), value.c_str(), 1);
+  }
+  if (changed) execv(installation::program().c_str(), argv);
 }
 
 std::vector<std::string> split_words(std::string_view line) {

@@ -19,6 +19,10 @@ struct Program {
   std::function<void(std::string_view line)> on_line = {};
   /// With `on_line`: stop the program once it has printed no line for so many seconds.
   double silence_limit = 0;
+  /// With `on_line`: hears each line of standard error.
+  std::function<void(std::string_view line)> on_error_line = {};
+  /// While this holds, silence is no hang.
+  std::function<bool()> is_waiting = {};
 };
 
 struct Ending {
@@ -32,6 +36,15 @@ struct Ending {
 
 /// Runs a program to its end. It gets SIGTERM if this process dies first.
 Ending run_program(const Program& program);
+
+/// Of our environment; empty if it is not set.
+std::string variable(const char* name);
+/// Those whose names start with `prefix`.
+std::map<std::string, std::string> variables_from(std::string_view prefix);
+void forget_variables(std::initializer_list<const char*> prefixes);
+
+/// Starts this program again unless it has these variables, which libraries read as they load.
+void restart_with(const std::map<std::string, std::string>& environment, char** argv);
 
 /// Splits at spaces outside quotes.
 std::vector<std::string> split_words(std::string_view line);

@@ -1,5 +1,7 @@
 #include "experiments/worker/protocol.hpp"
 
+#include <zlib.h>
+
 #include <charconv>
 #include <cstdio>
 
@@ -11,6 +13,8 @@ namespace {
 
 constexpr std::string_view kProgressMark = "bqbench-progress:";
 constexpr std::string_view kReplyMark = "bqbench-reply:";
+constexpr std::size_t kPieceBytes = 400;
+constexpr std::size_t kLongestJob = 64 << 20;
 
 void send_line(const Communicator& comm, std::string_view mark, std::string_view text) {
   if (comm.rank() != 0) return;
@@ -28,13 +32,16 @@ std::string_view text_after(std::string_view mark, std::string_view line) {
 
 void Job::fields(Fields& io) {
   io("task", task);
+  io("environment", environment);
   io("plugins", plugins);
   io("ranks", ranks);
   io("needs_mpi", needs_mpi);
+  io("launched", launched);
 }
 
 void Reply::fields(Fields& io) {
   io("answer", answer);
+  io("context", context);
   io("input_error", input_error);
   io("failure", failure);
 }
@@ -48,42 +55,75 @@ Reply reply_to(const Task& task, const Worker& worker) {
 }
 
 std::string encode_job(const Job& job) {
-  std::string word;
-  for (const unsigned char byte : to_text(Fields::write_all(job))) {
-    word += fmt::format("{:02x}", byte);
-  }
-  return word;
+  const std::string text = to_text(Fields::write_all(job));
+  uLongf size = compressBound(text.size());
+  std::vector<Bytef> packed(size);
+  compress(packed.data(), &size, reinterpret_cast<const Bytef*>(text.data()), text.size());
+  packed.resize(size);
+  return fmt::format("{:08x}{:02x}", text.size(), fmt::join(packed, ""));
 }
 
 Job decode_job(std::string_view word) {
-  std::string text;
-  for (std::size_t at = 0; at + 2 <= word.size(); at += 2) {
-    unsigned char byte = 0;
-    std::from_chars(word.data() + at, word.data() + at + 2, byte, 16);
-    text += static_cast<char>(byte);
-  }
+  const auto take = [&](std::size_t digits) {
+    std::size_t value = 0;
+    const std::string_view part = word.substr(0, digits);
+    std::from_chars(part.data(), part.data() + part.size(), value, 16);
+    word.remove_prefix(part.size());
+    return value;
+  };
+  uLongf size = std::min(take(8), kLongestJob);
+  std::vector<Bytef> packed;
+  while (!word.empty()) packed.push_back(static_cast<Bytef>(take(2)));
+  std::string text(size, ' ');
+  uncompress(reinterpret_cast<Bytef*>(text.data()), &size, packed.data(), packed.size());
   const Json json = Json::parse(text, nullptr, false);
-  if (!json.contains("task")) {
-    throw InputError("this is not a job; bqbench starts its workers itself");
-  }
+  if (!json.is_object()) throw InputError("this is not a job; bqbench starts its workers itself");
   Job job;
   Fields::read(json, job);
   return job;
+}
+
+void send_start() {
+  send_progress({}, "");
 }
 
 void send_progress(const Communicator& comm, std::string_view line) {
   send_line(comm, kProgressMark, line);
 }
 
+// A launcher that tags lines may cut one wherever its buffer ends, every few kilobytes. So a reply
+// goes in short pieces, each twice and with its length, and one cut never spoils both.
 void send_reply(const Communicator& comm, const Reply& reply) {
-  send_line(comm, kReplyMark, to_text(Fields::write_all(reply)));
+  const std::string text = to_text(Fields::write_all(reply));
+  for (std::size_t at = 0; at < text.size(); at += kPieceBytes) {
+    const std::string piece = text.substr(at, kPieceBytes);
+    const std::string line = fmt::format("{}:{}:{}", at, piece.size(), piece);
+    send_line(comm, kReplyMark, line);
+    send_line(comm, kReplyMark, line);
+  }
 }
 
 std::string_view Listener::hear(std::string_view line) {
-  const Json json = Json::parse(text_after(kReplyMark, line), nullptr, false);
-  if (!json.is_object()) return text_after(kProgressMark, line);
-  Fields::read(json, reply_);
-  return {};
+  while (line.ends_with('\r')) line.remove_suffix(1);  // from a terminal
+  started_ |= line.find(kProgressMark) != std::string_view::npos;
+  const std::string text(text_after(kReplyMark, line));
+  std::size_t at = 0;
+  std::size_t size = 0;
+  int head = 0;
+  std::sscanf(text.c_str(), "%zu:%zu:%n", &at, &size, &head);
+  if (head > 0 && text.size() == head + size) pieces_[at] = text.substr(head);
+  return text.empty() ? text_after(kProgressMark, line) : std::string_view();
+}
+
+std::optional<Reply> Listener::reply() const {
+  std::string text;
+  for (const auto& [at, piece] : pieces_) {
+    if (at == text.size()) text += piece;
+  }
+  const Json json = Json::parse(text, nullptr, false);
+  std::optional<Reply> reply;
+  if (json.is_object()) Fields::read(json, reply);
+  return reply;
 }
 
 }  // namespace bqbench

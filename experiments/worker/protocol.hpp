@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -19,16 +20,19 @@ using Task = std::variant<MeasureJob, SolveJob, ExamineJob, CalibrateJob>;
 using Answer = std::variant<Record, Solve, Examination, Calibration>;
 
 struct Job {
-  Task task;
+  std::optional<Task> task = {};  ///< without one, the worker replies with its context
+  std::map<std::string, std::string> environment = {};  ///< which not every launcher forwards
   std::vector<std::string> plugins = {};
   int ranks = 1;
   bool needs_mpi = false;
+  bool launched = false;  ///< by mpiexec or the like
 
   void fields(Fields& io);
 };
 
 struct Reply {
   std::optional<Answer> answer = {};
+  std::optional<Context> context = {};
   std::string input_error = {};  ///< in place of an answer
   std::string failure = {};      ///< likewise, if the input is not at fault
 
@@ -38,10 +42,13 @@ struct Reply {
 /// Does the task. An InputError goes into the reply.
 Reply reply_to(const Task& task, const Worker& worker);
 
-/// In hexadecimal, which passes through any launcher's quoting.
+/// Packed, since a word has at most 128 KiB, and in hexadecimal, which passes through any
+/// launcher's quoting.
 std::string encode_job(const Job& job);
 Job decode_job(std::string_view word);
 
+/// Says that the launcher has started this process, whatever its rank.
+void send_start();
 /// On rank 0, these write to standard output.
 void send_progress(const Communicator& comm, std::string_view line);
 void send_reply(const Communicator& comm, const Reply& reply);
@@ -51,11 +58,13 @@ class Listener {
  public:
   /// Returns the line of progress that this line holds, if any.
   std::string_view hear(std::string_view line);
+  [[nodiscard]] bool started() const { return started_; }
   /// Empty unless a whole one came.
-  [[nodiscard]] const std::optional<Reply>& reply() const { return reply_; }
+  [[nodiscard]] std::optional<Reply> reply() const;
 
  private:
-  std::optional<Reply> reply_;
+  bool started_ = false;
+  std::map<std::size_t, std::string> pieces_;
 };
 
 }  // namespace bqbench

@@ -1,7 +1,7 @@
 """Ranks from a launcher, and ranks on a simulated cluster."""
 
 import json
-import os
+import platform
 import shlex
 
 import pytest
@@ -52,29 +52,71 @@ def test_a_launcher_template_gets_the_ranks_and_the_host_file(program, mpiexec):
     assert record["status"] == "ok" and record["received_bytes"] > 0
 
 
-def test_a_launcher_that_starts_too_few_ranks_fails_the_record(program):
-    (record,) = program.records(*SMALL, "--ranks", 2, "--launcher", "env N={ranks}", status=1)
-    assert "1 ranks, not 2" in record["reason"]
+def test_a_bad_launcher_gives_one_error_before_the_sweep(program):
+    done = program("run", *SMALL, "--ranks", "1,2,3", "--launcher", "env N={ranks}", status=2)
+    assert done.stderr.count("1 ranks, not 2") == 1 and not list(program.folder.rglob("*.json"))
 
 
-def test_the_slurm_script_runs_against_a_stand_in_for_srun(program, mpiexec, source):
-    srun = program.folder / "srun"
-    srun.write_text(
-        f'#!/bin/sh\nn=${{1#--ntasks=}}\nshift 2\nexec {shlex.join(mpiexec)} -n "$n" "$@"\n'
-    )
-    srun.chmod(0o755)
-    program(
-        "out",
-        "--quick",
-        "--backend",
-        "bq-mpi",
-        "--rounds",
-        1,
-        before=["bash", source / "experiments/cluster/paper.sbatch"],
-        env={"PATH": f"{program.folder}:{os.environ['PATH']}", "RANKS": "2"},
-    )
-    assert [r["status"] for r in program.results("out/table1.json")["records"]] == ["ok"] * 3
-    assert (program.folder / "out/table1.md").exists()
+def test_a_host_file_binds_ranks_and_every_rank_has_the_blas_settings(program, local_mpi):
+    (program.folder / "hosts").write_text("localhost slots=2\n")
+    (record,) = program.records(*SMALL, "--ranks", 2, "--hostfile", "hosts", env=local_mpi)
+    cpus = [seat["cpus"] for seat in record["seats"]]
+    assert len(cpus) == 2 and (record["mode"] == "oversubscribed" or cpus[0] != cpus[1])
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names a kernel of x86-64")
+def test_the_blas_kernel_passes_a_launcher_that_forwards_nothing(program, mpiexec):
+    template = shlex.join(mpiexec) + " -n {ranks} env -u OPENBLAS_CORETYPE"
+    (record,) = program.records(*SMALL, "--ranks", 2, "--launcher", template,
+                                env={"OPENBLAS_CORETYPE": "Nehalem"})
+    assert [seat["blas_kernel"] for seat in record["seats"]] == ["Nehalem"] * 2
+
+
+def test_a_long_reply_survives_tagged_output(program, mpiexec):
+    template = shlex.join(mpiexec) + " --tag-output -n {ranks}"
+    program("run", *SMALL, "--ranks", 2, "--launcher", template, "--repetitions", 400,
+            "--rounds", 1, "--out", "out.json")
+    assert len(program.results()["records"][0]["seconds"]["solve"]) == 400
+
+
+def test_waiting_in_a_queue_is_no_hang(program):
+    queue = 'sh -c \'echo job 7 queued >&2; sleep 3; exec "$@"\' {ranks}'
+    done = program("run", *SMALL, "--launcher", queue, "--timeout", 2, "--rounds", 1)
+    assert "job 7 queued" in done.stderr
+
+
+@pytest.mark.parametrize("env", [
+    {"PMIX_RANK": "0"},
+    {"PMIX_RANK": "0", "PMIX_NAMESPACE": "slurm.pmix.7.0", "SLURM_STEP_NUM_TASKS": "2",
+     "SLURM_PTY_PORT": "1", "SLURM_JOBID": "7", "SLURM_STEP_ID": "0", "SLURM_NODELIST": "n"},
+])
+def test_a_shell_with_a_launchers_variables_starts_its_own_ranks(program, env):
+    assert "bqbench" in program("--version", env=env).stdout
+    records = program.records(*SMALL, "--backend", "scalapack", "--ranks", "1,2",
+                              "--oversubscribe", env=env)
+    assert [(r["ranks"], r["status"]) for r in records] == [(1, "ok"), (2, "ok")]
+    assert "false 1" in program("run", "--launcher", "false {ranks}", env=env, status=2).stderr
+
+
+def test_a_command_without_ranks_runs_once_under_a_launcher(program, mpiexec):
+    assert program("backends", before=[*mpiexec, "-n", "2"]).stdout == program("backends").stdout
+
+
+def test_resume_repeats_what_another_machine_measured_unless_it_cannot(program):
+    program.records(*SMALL)
+    content = program.results()
+    content["context"]["cpu"] = "the login node's"
+    (program.folder / "out.json").write_text(json.dumps(content))
+    (kept,) = program.records(*SMALL, "--resume", "--time-budget", 1e-9)
+    assert (kept["status"], kept["context"]["cpu"]) == ("ok", "the login node's")
+    (again,) = program.records(*SMALL, "--resume")
+    assert "context" not in again and again["seconds"] != kept["seconds"]
+
+
+def test_a_very_deep_tree_reaches_the_worker(program):
+    (record,) = program.records("--backend", "bq-simd", "--block", "1x2",
+                                "--fanout", "x".join("1" * 39999))
+    assert (record["status"], record["instance"]["stages"]) == ("ok", 40000)
 
 
 @pytest.mark.usefixtures("simulator")

@@ -55,11 +55,7 @@ def test_check_matches_the_cases_with_todays(program, stored):
 
 def test_resume_keeps_what_is_done(program, stored):
     program.records("--block", "1x1", "--k", 1)
-    here = program.results()["context"]
-    earlier = stored["sweep.json"]
-    for context in (earlier["context"], *(solve["context"] for solve in earlier["solves"]
-                                          if "context" in solve)):
-        context.update({key: here[key] for key in ("cpu", "cores", "memory_bytes")})
+    earlier = {**stored["sweep.json"], "context": program.results()["context"]}  # this machine
     (program.folder / "sweep.json").write_text(json.dumps(earlier))
     done = program("run", "spec.json", "--resume", "--out", "sweep.json")
     assert "9 of 11 cases are done already" in done.stderr

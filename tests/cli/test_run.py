@@ -199,7 +199,7 @@ def test_paths_in_a_spec_are_relative_to_it(program, source):
 
 def test_merge_keeps_an_optimal_solve_over_a_dead_workers(program):
     program("run", *SMALL, "--solve", "--out", "a.json")
-    dead = ["--launcher", "false {ranks}", "--out", "b.json"]
+    dead = ["--launcher", "sh -c 'mkdir tried && exec \"$@\"' {ranks}", "--out", "b.json"]
     assert "failed: the worker exited" in program("run", *SMALL, "--solve", *dead, status=1).stdout
     assert program.results("b.json")["solves"][0]["status"] == "failed"
     program("merge", "a.json", "b.json", "--out", "out.json")

@@ -2,6 +2,8 @@
 
 #include "solvers/backends/simd/kernels.hpp"
 
+#include <algorithm>
+
 #include "solvers/backends/simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -39,6 +41,9 @@ std::vector<Target> supported_targets() {
   for (const Add add : compiled) {
     if (add != nullptr) add(targets);
   }
+  // Of two with as many lanes, the better comes first.
+  const auto twins = std::ranges::unique(targets, {}, &Target::lanes);
+  targets.erase(twins.begin(), twins.end());
   return targets;
 }
 

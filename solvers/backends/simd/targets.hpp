@@ -1,9 +1,10 @@
 #pragma once
 
-// Include this before Highway. SSE4 adds nothing to SSSE3 for doubles, and register tiles need
-// vectors whose size is known when compiling, which leaves Arm with NEON.
+// Include this before Highway, whose other targets add nothing for doubles. Register tiles need
+// vectors whose size is known when compiling, which leaves Arm with NEON. From Highway 1.1 the next
+// bit is NEON without AES, which every AArch64 has.
 #define HWY_DISABLED_TARGETS \
-  (HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+  (~(HWY_AVX3 | HWY_AVX2 | HWY_SSSE3 | HWY_NEON | (HWY_NEON << 1) | HWY_SCALAR))
 
 // The last resort has one lane under every compiler, so that a lane count names a target.
 #define HWY_BROKEN_EMU128 1

@@ -1,0 +1,46 @@
+#include "experiments/launch/supervision.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "experiments/launch/slurm.hpp"
+#include "experiments/system/host.hpp"
+#include "generators/text/words.hpp"
+
+namespace bqbench {
+namespace {
+
+bool tells_of_a_queue(std::string_view line) {
+  const std::string text = lower_case(line);
+  return std::ranges::any_of(std::array{"queued", "waiting for", "retrying", "pending"},
+                             [&](const char* word) { return text.find(word) != text.npos; });
+}
+
+}  // namespace
+
+void show_progress(std::string_view line) {
+  if (!line.empty()) fmt::print(stderr, "{}\n", line);
+}
+
+Reply supervise(Program program, double silence_limit) {
+  Listener listener;
+  bool queued = is_srun(program.words);  // it waits for a minute before it says so
+  program.silence_limit = silence_limit;
+  program.on_line = [&](std::string_view line) { show_progress(listener.hear(line)); };
+  program.on_error_line = [&](std::string_view line) {
+    if (listener.started() || !tells_of_a_queue(line)) return;
+    queued = true;
+    show_progress(printable(line));
+  };
+  program.is_waiting = [&] { return queued && !listener.started(); };
+  const Ending ending = run_program(program);
+  const std::optional<Reply> reply = listener.reply();
+  if (ending.status == 0 && reply) return *reply;
+  std::string more = ending.status == 0 ? ", and gave no answer" : "";
+  if (ending.hung)
+    more = fmt::format("; it was silent for {} (see --timeout)", format_seconds(silence_limit));
+  throw WorkerFailure("the worker " + ending.describe() + more);
+}
+
+}  // namespace bqbench
