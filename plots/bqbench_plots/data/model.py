@@ -217,9 +217,9 @@ class Record:
 
     @property
     def is_finding(self) -> bool:
-        """A breakdown or a large error at an interior-point iterate: what such a run looks for."""
+        """The method gave way at an interior-point iterate, which such a run looks for."""
         return (self.status == "failed" and self.instance.mu > 0
-                and ("broke down" in self.reason or "backward error" in self.reason))
+                and any(sign in self.reason for sign in ("broke down", "backward error", "converge")))
 
     @property
     def lacks_cores(self) -> bool:
