@@ -5,6 +5,7 @@
 // for smpirun, a shell script that splits paths at spaces and needs a list of the platform's hosts.
 
 #include <fmt/core.h>
+#include <simgrid/version.h>
 #include <sys/prctl.h>
 
 #include <csignal>
@@ -23,6 +24,8 @@ namespace {
 namespace s4u = simgrid::s4u;
 
 constexpr const char* kApplication = "bqbench";
+constexpr const char* kPrecision =
+    SIMGRID_VERSION >= 33400 ? "precision/timing:1e-10" : "surf/precision:1e-10";
 
 /// All ranks share one.
 class PlatformClock final : public CountedClock {
@@ -79,10 +82,10 @@ Reply simulate(s4u::Engine& engine, const std::string& file, int ranks, const Me
   CountedClock* counted = job.clock == ClockKind::counted ? &clock : nullptr;
   Reply reply{.failure = "the simulated ranks did not finish"};
   for (int rank = 0; rank < ranks; ++rank) {
-    const s4u::ActorPtr actor = s4u::Actor::create(
-        std::to_string(rank), hosts[rank], [&] { run_rank(job, backends, counted, reply); });
+    const s4u::ActorPtr actor = s4u::Actor::init(std::to_string(rank), hosts[rank]);
     actor->set_property("instance_id", kApplication);
     actor->set_property("rank", std::to_string(rank));
+    actor->start([&] { run_rank(job, backends, counted, reply); });
   }
   engine.run();
   SMPI_finalize();
@@ -97,7 +100,7 @@ Reply simulator_reply(const std::vector<std::string>& arguments) {
   smpi_init_options();
   // Latency and bandwidth as the platform states them, without factors fitted to one TCP network.
   for (const char* setting : {"network/model:CM02", "network/crosstraffic:0", "network/TCP-gamma:0",
-                              "surf/precision:1e-10", "smpi/privatization:no"}) {
+                              kPrecision, "smpi/privatization:no"}) {
     simgrid::config::set_parse(setting);
   }
   return simulate(engine, arguments[0], std::stoi(arguments[1]),

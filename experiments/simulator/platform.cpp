@@ -78,7 +78,7 @@ Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file, Clock
 
 void Platform::read_rates(const std::string& backend) {
   const auto read = [&](const std::string& rate, const char* unit, auto parse, double fallback,
-                        const char* assumption) {
+                        const std::string& assumption) {
     const std::string own = backend + ' ' + rate;
     const std::string name = property(own, "").empty() ? rate : own;
     const std::string text = property(name, "");
@@ -100,15 +100,24 @@ void Platform::read_rates(const std::string& backend) {
     of_clock_.push_back({name, value, unit, property("source of " + name, kUnsourced)});
     return value;
   };
-  // The fallbacks are roughly bq-mpi's rates on a Zen 2 core, over that core's peak.
-  const double peak = hosts_.front()->get_speed();
+  // The fallbacks are roughly bq-mpi's rates on a Zen 2 core, over that core's peak. A file that
+  // sets smpi/host-speed gives its speeds relative to a host, for which that core stands.
+  constexpr double kZen2Peak = 44e9;
+  double peak = hosts_.front()->get_speed();
+  if (!config::is_default("smpi/host-speed")) {
+    const std::string& host_speed = config::get_value<std::string>("smpi/host-speed");
+    if (host_speed != "auto")
+      peak *= kZen2Peak / xbt_parse_get_speed(file_.string(), 0, host_speed, "");
+  }
+  const auto assumed = [&](const char* rule) {
+    return fmt::format("assumption, as the file gives none: {} of {:.3g} Gflop/s", rule,
+                       peak / 1e9);
+  };
   seconds_per_ = {
-      read("call time", "s", xbt_parse_get_time, 6000 / peak,
-           "assumption, as the file gives none: 6000 flops at the core speed"),
-      1 / read("flop rate", "flop/s", xbt_parse_get_speed, 0.5 * peak,
-               "assumption, as the file gives none: half the core speed"),
+      read("call time", "s", xbt_parse_get_time, 6000 / peak, assumed("6000 flops at a peak")),
+      1 / read("flop rate", "flop/s", xbt_parse_get_speed, 0.5 * peak, assumed("half a peak")),
       1 / read("byte rate", "B/s", xbt_parse_get_bandwidth, 0.3 * peak,
-               "assumption, as the file gives none: 0.3 bytes for a flop of core speed")};
+               assumed("0.3 bytes a flop at a peak"))};
 }
 
 double Platform::peak_flops_for(const NodeWork& work) const {
@@ -144,7 +153,12 @@ std::vector<s4u::Host*> Platform::place(int ranks) const {
 }
 
 std::string Platform::property(const std::string& name, const char* fallback) const {
-  const char* value = engine_.get_netzone_root()->get_property(name);
+  // From SimGrid 4 on, the file's top zone lies under a root of SimGrid's own.
+  const s4u::NetZone* root = engine_.get_netzone_root();
+  const char* value = root->get_property(name);
+  for (const s4u::NetZone* zone : root->get_children()) {
+    if (value == nullptr) value = zone->get_property(name);
+  }
   return value != nullptr ? value : fallback;
 }
 

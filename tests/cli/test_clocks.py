@@ -2,6 +2,7 @@
 
 import math
 import platform
+import shutil
 
 import pytest
 
@@ -79,6 +80,13 @@ def test_a_mapped_network_gives_the_time_of_a_platform_that_has_it(program):
     first, *_, last = mapped["networks"]
     assert (first["seconds"], last["seconds"]) == pytest.approx((seconds(slow), seconds(mapped)))
     assert "assumption" in parameters(slow)["flop rate"]["source"]
+
+
+def test_a_nominal_speed_is_not_taken_for_a_slow_core(program, source):
+    shutil.copy(source / "experiments/platforms/host.xml", program.folder / "nominal.xml")
+    (record,) = program.records("--simulate", "nominal.xml")
+    assert parameters(record)["core speed"]["value"] == 1e9
+    assert parameters(record)["flop rate"]["value"] == pytest.approx(22e9)
 
 
 def test_the_hosts_clock_is_another_case(program):
