@@ -1,6 +1,6 @@
 #include "experiments/runner/calibration.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -8,7 +8,6 @@
 #include <cstdlib>
 
 #include "experiments/plan/budget.hpp"
-#include "experiments/system/host.hpp"
 #include "experiments/system/installation.hpp"
 #include "experiments/system/output_file.hpp"
 
@@ -19,8 +18,8 @@ namespace fs = std::filesystem;
 
 constexpr double kCalibrationSilence = 120;
 
-int calibration_ranks() {
-  return std::min(2, core_count());
+int calibration_ranks(const Launcher& launcher) {
+  return launcher.lack_of_cores(2).empty() ? 2 : 1;
 }
 
 CalibrateJob::Turn turn_of(const Case& one, bool count) {
@@ -45,7 +44,8 @@ Calibration run_calibration(const CalibrateJob& job, const Launcher& launcher,
                             const fs::path& file) {
   check_output(file, "a calibrated platform", kHostPlatformOpening);
   fmt::print(stderr, "measuring this machine's rates for {}\n", file.string());
-  Calibration found = launcher.run(job, {.ranks = calibration_ranks()}, kCalibrationSilence);
+  Calibration found =
+      launcher.run(job, {.ranks = calibration_ranks(launcher)}, kCalibrationSilence);
   for (const auto& [record, work] : found.cases) {
     if (work.calls > 0 && !record.ok()) {
       throw WorkerFailure(fmt::format("{}: {}", case_label(record.id), record.reason));
@@ -56,9 +56,9 @@ Calibration run_calibration(const CalibrateJob& job, const Launcher& launcher,
 }
 
 /// Whether a worker that also holds other cases can measure this one.
-bool can_take_turns(const Case& one) {
+bool can_take_turns(const Case& one, int ranks) {
   const Placement& place = one.placement;
-  return !place.simulated() && place.ranks <= calibration_ranks() && !place.calls_mpi &&
+  return !place.simulated() && place.ranks <= ranks && !place.calls_mpi &&
          place.blas_kernel.empty() && !one.whole_solve && one.job.dump.empty() &&
          one.job.instance.mu == 0 && !one.job.probe_peak && !one.job.probe_bandwidth;
 }
@@ -75,7 +75,8 @@ void calibrate_beside(std::vector<Case>& cases, const Launcher& launcher, Result
   const std::size_t own = job.turns.size();
   Forecaster forecaster(launcher);
   const auto joins = [&](const Case& one) {
-    return one.calibrate && can_take_turns(one) && forecaster(one).refusal.empty();
+    return one.calibrate && can_take_turns(one, calibration_ranks(launcher)) &&
+           forecaster(one).refusal.empty();
   };
   for (const Case& one : cases) {
     if (!joins(one)) continue;

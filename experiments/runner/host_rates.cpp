@@ -1,6 +1,7 @@
 #include "experiments/runner/host_rates.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -94,9 +95,10 @@ std::string host_platform_text(const Calibration& calibration,
   add_source("nodes", "by definition");
   add_source("cores per node", "enough for any rank count that the host can measure");
   add_source("core speed", "measured: the FMA peak");
+  const std::string mode = name_of(calibration.cases.front().record.id.mode);
   const bool paired = calibration.latency > 0;
   for (const char* name : {"in-node latency", "in-node bandwidth"}) {
-    add_source(name, paired ? "measured: sums between two ranks"
+    add_source(name, paired ? mode + ": sums between two ranks"
                             : "assumption: shared memory; measuring it takes two cores");
   }
   for (const BackendRates& own : rates) {
@@ -105,7 +107,7 @@ std::string host_platform_text(const Calibration& calibration,
     const auto add = [&](const char* rate, double value, const char* unit) {
       properties += xml_property(prefix + rate, fmt::format("{:.4g}{}", value, unit));
       add_source(prefix + rate,
-                 fmt::format("fitted to measured times of {} on {}", own.backend, own.blocks));
+                 fmt::format("fitted to {} times of {} on {}", mode, own.backend, own.blocks));
     };
     add("call time", own.seconds_per.calls * 1e9, "ns");
     add("flop rate", 1e-9 / own.seconds_per.flops, "Gf");

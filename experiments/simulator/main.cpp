@@ -5,7 +5,6 @@
 // for smpirun, a shell script that splits paths at spaces and needs a list of the platform's hosts.
 
 #include <fmt/core.h>
-#include <simgrid/version.h>
 #include <sys/prctl.h>
 
 #include <csignal>
@@ -17,6 +16,9 @@
 #include "experiments/worker/protocol.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/parallel/mpi.hpp"
+
+// It needs the macros of the headers above.
+#include <simgrid/version.h>
 
 namespace bqbench {
 namespace {

@@ -69,7 +69,7 @@ void Calibration::fields(Fields& io) {
 
 Calibration perform(const CalibrateJob& job, const Worker& worker) {
   const Communicator& comm = worker.comm;
-  const Worker lone{{}, worker.backends, Mode::measured, worker.now, worker.report};
+  const Worker lone{{}, worker.backends, worker.mode, worker.now, worker.report};
   Calibration result{.cases = std::vector<Calibration::Timed>(job.turns.size())};
   std::deque<Measurement> measurements;
   for (std::size_t i = 0; i < job.turns.size(); ++i) {
