@@ -123,20 +123,24 @@ void EntryParser::read_pair(Fields pair, Operation operation, std::vector<Change
   }
 }
 
-/// -1 for the right-hand side or the ranges. A blank name repeats the one above it, unless the
-/// core leaves its right-hand side blank too. Where a name can mean both a column and a set, it
-/// means the column if only that has an entry in this row of the core.
+/// -1 for the right-hand side or the ranges. A blank name repeats the one above it, but like RHS it
+/// may also mean the right-hand side. The core's entries in this row then decide, and where both
+/// have one, the set wins if that is its own name.
 int EntryParser::column_in(int row) const {
   const int column = core_.column_names.find(name_);
-  const bool names_a_set = name_ == core_.rhs_set || name_ == core_.range_set ||
-                           (core_.rhs_set.empty() && (name_is_blank_ || name_ == "RHS"));
-  if (column < 0 || !names_a_set) return column;
+  if (column < 0) return column;
+  const bool usual_name = name_is_blank_ || name_ == "RHS";
+  const bool own_name =
+      name_ == core_.rhs_set || name_ == core_.range_set || (usual_name && core_.rhs_set.empty());
+  if (!own_name && !usual_name) return column;
+  const bool in_column = row == core_.objective || core_.lists(row, column);
+  if (!own_name && in_column) return column;
   const Core::Row& slots = core_.rows[row];
   const bool in_set = name_ == core_.range_set ? !std::isnan(core_.values[slots.range])
                                                : core_.values[slots.rhs] != 0;
   const std::string subject = name_is_blank_ ? "the blank name" : quote(name_);
   const char* set = name_ == core_.range_set ? "the ranges" : "the right-hand side";
-  if (!in_set && (row == core_.objective || core_.lists(row, column))) {
+  if (in_column && !in_set) {
     records_.warn("{} names both a column and {}; in row {} it is taken for the column", subject,
                   set, quote(core_.row_names[row]));
     return column;
@@ -146,7 +150,7 @@ int EntryParser::column_in(int row) const {
   return -1;
 }
 
-/// For a name that is no column: true for the ranges, false for the right-hand side. Files often
+/// For a name that means no column: true for the ranges, false for the right-hand side. Files often
 /// use the usual words in place of the core's own names.
 bool EntryParser::is_range_set(int row) const {
   if (name_is_blank_ && (name_.empty() || core_.rhs_set.empty())) return false;
@@ -157,6 +161,7 @@ bool EntryParser::is_range_set(int row) const {
     return false;
   }
   if (name_ == core_.range_set) return true;
+  if (core_.column_names.contains(name_)) return false;
   if (core_.ignored_sets.contains(name_)) {
     at_.fail("{} is not the core's first set, and only that one counts", quote(name_));
   }

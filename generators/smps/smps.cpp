@@ -43,7 +43,7 @@ void refuse_if_too_large(const ParsedSmps& parsed, const SmpsFiles& files, std::
     nodes += stage.nodes;
     rows += stage.rows > 0 ? stage.nodes * stage.rows : 0;
     columns += stage.nodes * stage.columns;
-    bytes += stage.nodes * (256 + 160 * (stage.rows + stage.columns) + 24 * stage.nonzeros);
+    bytes += stage.nodes * (512 + 160 * (stage.rows + stage.columns) + 24 * stage.nonzeros);
   }
   const bool countable =
       std::max(nodes, static_cast<double>(sample)) <= std::numeric_limits<int>::max();

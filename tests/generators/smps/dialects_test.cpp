@@ -178,6 +178,8 @@ TEST(SmpsGuesses, AreSaid) {
            {ToyProblem().with_stoch("INDEP\n UP S Z -1 1\n"), "keeps its lower bound of 0"},
            {ToyProblem().with_stoch("INDEP\n UI S Z 1 1\n"), "integer column 'Z' is relaxed"},
            {toy_with(" L R1", " N F\n L R1").with_stoch("INDEP\n Z F 1 1\n"), "that row is free"},
+           {toy_with(" X ", " RHS ").with_stoch("INDEP\n RHS R3 1 1\n"), "for the right-hand side"},
+           {ToyProblem().with_stoch("INDEP\n X R2 1 1\n              R3 1 1\n"), "the blank name"},
            {toy_with(" L R1", " L R0\n L R1"), "rows before the first period's start"},
            {toy_with(" N COST", " L COST", toy_with("Y COST 4", "Y", toy_with("Z COST 7", "Z"))),
             "its objective is zero"},
