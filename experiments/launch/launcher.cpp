@@ -48,6 +48,9 @@ Launcher::Launcher(LaunchOptions options, int given_ranks, const MpiSession* ses
   if (session != nullptr) return;
   forget_origin();
   std::vector<std::string> words = template_of(options_);
+  if (!options_.hostfile.empty()) {
+    options_.hostfile = hostfile_.emplace(options_.hostfile, PlainFile::LineEnds::line_feed).path();
+  }
   const bool by_slurm = words.empty() && options_.hostfile.empty() && allocation_.reaches_further();
   if (by_slurm) words = {"srun", "--export=ALL", "--ntasks={ranks}"};
   if (is_srun(words)) {

@@ -7,6 +7,7 @@
 #include "experiments/launch/mpi_session.hpp"
 #include "experiments/launch/slurm.hpp"
 #include "experiments/launch/supervision.hpp"
+#include "experiments/system/plain_file.hpp"
 
 namespace bqbench {
 
@@ -70,6 +71,7 @@ class Launcher {
   void find_route(int ranks) const;
 
   LaunchOptions options_;
+  std::optional<PlainFile> hostfile_;
   int given_ranks_;
   const MpiSession* session_;
   Allocation allocation_;

@@ -14,6 +14,8 @@
 #include <xbt/parse_units.hpp>
 
 #include "experiments/hardware/probes.hpp"
+#include "experiments/system/plain_file.hpp"
+#include "generators/text/words.hpp"
 #include "solvers/model/errors.hpp"
 
 namespace bqbench {
@@ -43,10 +45,12 @@ Route route_between(const s4u::Host& from, const s4u::Host& to) {
 Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file, ClockKind clock,
                    const std::string& backend)
     : engine_(engine), file_(file) {
+  const PlainFile plain(file, PlainFile::LineEnds::any);
   try {
-    engine.load_platform(std::filesystem::absolute(file).string());
+    engine.load_platform(std::filesystem::absolute(plain.path()).string());
   } catch (const std::exception& error) {
-    throw InputError(fmt::format("{}: not a SimGrid platform: {}", file.string(), error.what()));
+    throw InputError(fmt::format("{}: not a SimGrid platform: {}", file.string(),
+                                 replaced(error.what(), plain.path().string(), file.string())));
   }
   hosts_ = engine.get_all_hosts();
   if (hosts_.empty()) throw InputError(fmt::format("{}: the platform has no hosts", file.string()));

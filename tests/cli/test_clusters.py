@@ -52,6 +52,13 @@ def test_a_launcher_template_gets_the_ranks_and_the_host_file(program, mpiexec):
     assert record["status"] == "ok" and record["received_bytes"] > 0
 
 
+def test_a_host_file_from_windows_reaches_the_launcher_as_plain_text(program):
+    (program.folder / "hosts").write_bytes("localhost slots=1\r\n".encode("utf-16"))
+    template = """sh -c 'cp "$0" seen && shift && exec "$@"' {hostfile} {ranks}"""
+    program.records(*SMALL, "--launcher", template, "--hostfile", "hosts")
+    assert (program.folder / "seen").read_bytes() == b"localhost slots=1\n"
+
+
 def test_a_bad_launcher_gives_one_error_before_the_sweep(program):
     done = program("run", *SMALL, "--ranks", "1,2,3", "--launcher", "env N={ranks}", status=2)
     assert done.stderr.count("1 ranks, not 2") == 1 and not list(program.folder.rglob("*.json"))
@@ -144,7 +151,7 @@ def test_simulated_ranks_give_verified_answers_with_the_platforms_parameters(pro
 
 @pytest.mark.usefixtures("simulator")
 def test_simulated_time_is_the_users_network(program):
-    (program.folder / "my net.xml").write_text(PLATFORM.format("0.5s"))
+    (program.folder / "my net.xml").write_text(PLATFORM.format("0.5s"), encoding="utf-16")
     (record,) = program.records(
         "--block", "2x3", "--k", 4, "--ranks", 4, "--simulate", "my net.xml"
     )
