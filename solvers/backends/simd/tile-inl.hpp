@@ -123,6 +123,10 @@ template <int R, int C, bool kLower = false>
 struct Tile {
   Vector at[R][C];
 
+  // GCC compiles an implicit constructor without the target's attributes, which NEON's vectors
+  // need.
+  HWY_INLINE Tile() {}
+
   static constexpr bool holds(int r, int c) { return !kLower || c <= r; }
 
   HWY_INLINE void clear() {
