@@ -16,6 +16,7 @@ TEST(ParallelBreakdown, NamesTheNodeWithoutFullRowRankOnAllRanks) {
   const Tree healthy = random_tree(regular_shape(2, 4, std::vector{3, 4}), 1, world());
   const std::vector<double> d(healthy.columns(), 1);
   for (const char* name : {"bq-mpi", "scalapack"}) {
+    if (std::ranges::count(registry.missing(), name, &Registry::Missing::name) > 0) continue;
     for (const int broken : {0, 2, 15}) {
       const Tree tree = healthy.with_blocks([&](const Node& node) -> NodeBlocks {
         if (node.id != broken) return node;

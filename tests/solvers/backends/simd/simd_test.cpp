@@ -108,7 +108,8 @@ TEST(ParallelSimd, MixesShapesParentsAndKernels) {
     expect_conformance_of_all(test);
     expect_conformance(test, {});
   }
-  const TreeShape wide_middle{{-1, 0, 1, 1}, {2, 3, 2, 2}, {5, 70, 4, 4}};
+  // Wide enough for two lanes as well, which are the fewest on Arm.
+  const TreeShape wide_middle{{-1, 0, 1, 1}, {2, 3, 2, 2}, {5, 140, 4, 4}};
   EXPECT_THAT(settings_for(wide_middle, {1, {}}), testing::Not(HasSubstr("BLAS 0")));
   expect_conformance({"BLAS below a block kernel", wide_middle}, {1, {}});
 }
