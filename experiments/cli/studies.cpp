@@ -22,20 +22,37 @@ std::string default_folder(const std::string& study) {
 
 /// Whether the experiment looks for breakdowns, so that one is a finding and no fault of the run.
 bool seeks_breakdowns(const std::string& name) {
-  return name == "accuracy" || name == "solves" || name == "smps";
+  return name == "accuracy" || name == "solves" || name == "smps" || name == "own";
+}
+
+/// Running out of iterations is an iterative back-end's known limit, and no fault of the run
+/// either.
+bool has_faults(const ResultFile& results) {
+  return std::ranges::any_of(results.records.all(), [](const Record& record) {
+    return record.status == Status::failed && record.iterations == 0;
+  });
+}
+
+/// The options that give an experiment the user's own problems. Most experiments take none.
+std::vector<std::string> problem_options(const std::string& name) {
+  if (name == "smps") return {"smps", "sample", "maximize", "minimize"};
+  return name == "own" ? generator_option_names() : std::vector<std::string>();
 }
 
 /// A shipped spec under the user's flags, less the back-ends that are unwanted or not built,
 /// and the simulations that a launcher rules out.
 Spec study_spec(const std::string& study, const std::string& name, Settings flags,
                 const Launcher& launcher) {
-  if (name == "smps" && !flags.has("smps")) return {name, {}};
+  const std::vector<std::string> needed = problem_options(name);
+  const auto given = [&](const std::string& option) { return flags.has(option); };
+  if (!needed.empty() && std::ranges::none_of(needed, given)) return {name, {}};
   Settings choice = flags;
   choice.set("solve", "true");
   const std::vector<std::string> wanted = backends_of(choice, "all");
   flags.erase("backend");
-  if (name != "smps") {
-    for (const char* option : {"smps", "sample", "maximize", "minimize"}) flags.erase(option);
+  for (const char* other : {"smps", "own"}) {
+    if (name == other) continue;
+    for (const std::string& option : problem_options(other)) flags.erase(option);
   }
   // A study may have its own form of a spec that both run.
   const std::filesystem::path own = installation::data() / "specs" / (study + '-' + name + ".json");
@@ -84,19 +101,20 @@ int run_study(const std::string& study, const std::vector<std::string>& spec_nam
   bool all_ok = true;
   for (Experiment& experiment : experiments) {
     const bool seeking = seeks_breakdowns(experiment.title());
-    all_ok &= experiment.run(!seeking) || seeking;
+    const bool passed = experiment.run(!seeking);
+    all_ok &= passed || seeking || (study == "compare" && !has_faults(experiment.results()));
   }
   const int plotted = plotter.run(plot_arguments);
   return plotted != kSuccess || all_ok ? plotted : kBadAnswer;
 }
 
-std::vector<Option> study_options(const std::string& study, std::vector<const char*> sweep_names) {
+std::vector<Option> study_options(const std::string& study, std::vector<std::string> sweep_names) {
   std::vector<Option> options{
       {"out", "DIR", fmt::format("Where to write (default {})", default_folder(study))},
       {"only", "NAMES", "Run only these of the experiments"},
       {"backend", "NAMES", "Run only these of the back-ends"}};
   sweep_names.insert(sweep_names.end(), {"time-budget", "memory-budget", "timeout"});
-  for (const char* name : sweep_names) {
+  for (const std::string& name : sweep_names) {
     options.push_back(*std::ranges::find(sweep_options(), name, &Option::name));
   }
   return concatenated({options, experiment_options()});
@@ -119,15 +137,18 @@ Command reproduce_command() {
 }
 
 Command compare_command() {
+  std::vector<std::string> problems = problem_options("smps");
+  std::ranges::copy(problem_options("own"), std::back_inserter(problems));
   return {"compare",
           "Compare all back-ends in time, memory and accuracy",
-          "bqbench compare --quick --out results/latest/compare",
+          "bqbench compare --quick --out results/latest/compare\n"
+          "  bqbench compare --only smps --smps generators/smps/example/grain",
           "",
-          study_options("compare", {"smps", "sample", "maximize", "minimize"}),
+          study_options("compare", problems),
           [](const Invocation& invocation) {
             return run_study("compare",
-                             {"headline", "blocks", "scenarios", "subtrees", "depth", "accuracy",
-                              "solves", "smps"},
+                             {"smps", "own", "links", "density", "headline", "blocks", "scenarios",
+                              "subtrees", "depth", "accuracy", "solves"},
                              invocation);
           }};
 }

@@ -121,6 +121,7 @@ void append_cases(const Settings& sweep, const Launcher& launcher, std::vector<C
       for (const Placement& placement : placements) {
         one.placement = placement;
         one.placement.blas_kernel = sweep.text("blas-kernel");
+        if (one.placement.blas_kernel == "default") one.placement.blas_kernel.clear();
         one.job.instance = instance;
         one.placement.calls_mpi = backend_of(one).calls_mpi;
         const bool counted = placement.simulated() && common.job.clock == ClockKind::counted;

@@ -4,9 +4,9 @@ from functools import cache
 from typing import Callable
 
 from . import sweep, trend
-from .compare import claims, hardware, solves
+from .compare import claims
 from .compare import report as comparison
-from .data.study import COMPARE_ONLY, PLAIN, REPRODUCE_ONLY, SHARED, Study
+from .data.study import COMPARE_ONLY, MAPS, PLAIN, REPRODUCE_ONLY, SHARED, Study
 from .render.output import Outputs, image
 from .render.page import Section
 from .render.table import as_text, wrapped
@@ -56,14 +56,12 @@ def files(study: Study) -> Outputs:
 
 
 def terminal_text(study: Study) -> str:
-    tables = []
-    if _compares(study):
-        tables += [*comparison.ranking_tables(study), hardware.table(study.named("headline")),
-                   comparison.smps_table(study), solves.table(study.solves)]
-    tables += [sweep.table(study), trend.table(study)]
-    parts = [as_text(table) for table in tables if table.rows]
+    parts = comparison.text(study) if _compares(study) else []
+    parts += [as_text(table) for table in (sweep.table(study), trend.table(study)) if table.rows]
     if _reproduces(study):
         parts.append(opening.text(study, reproduction.verdicts(study)))
+    elif study.named(*MAPS):
+        parts.append(summary_text(comparison.verdicts(study)))
     elif study.accuracy or study.solves:
         parts.append(summary_text(claims.verdicts(study)))
     return "\n".join(parts + [wrapped(f"Note: {warning}") + "\n" for warning in study.warnings])

@@ -81,3 +81,15 @@ def test_clp_finds_the_same_optimum(program, words):
     ("solve --model grid --k 2000000000", "this solve would need")])
 def test_a_bad_design_is_refused_by_name(program, words, message):
     assert message in program(*words.split(), status=2).stderr
+
+
+def test_compare_advises_on_problems_of_ones_own(program, source):
+    words = ["compare", "--quick", "--backend", "bq-sparse", "--out", "out", "--only"]
+    done = program(*words, "smps", "--smps", source / "generators/smps/example/grain")
+    assert "For grain.sto (measured): choose bq-sparse." in done.stdout
+    done = program(*words, "own,density", "--model", "portfolio", "--fanout", "2x2")
+    assert "For portfolio, assets=4, kk=2, k=2 (measured): choose bq-sparse." in done.stdout
+    cells = program.results("out/density.json")["records"]
+    assert len(cells) == 6 and all(cell["auto"].startswith("bq-") for cell in cells)
+    page = (program.folder / "out/compare.html").read_text()
+    assert page.index("<h2>Your problems") < page.index('<td class="tile"')

@@ -63,7 +63,7 @@ def test_compare_report(plot, tmp_path):
     assert (run.folder / "report.html").read_text() == (run.folder / "compare.html").read_text()
     assert re.search(r"1  bq-simd .* 1\.00×", run.out)
     page = Page(run.folder / "compare.html")
-    assert re.findall("No data: these results hold no (\\w+)", page.text) == ["SMPS"]
+    assert re.findall("No data: these results hold no (\\w+)", page.text) == ["map"]
     assert len(page.drawings()) == 8
 
 

@@ -98,4 +98,5 @@ def section(study: Study) -> Section:
     return Section(title, [
         "D and b come from the interior-point method's own iterates. As mu falls, the entries of "
         "D spread over many orders of magnitude. With M = A D Aᵀ, the backward error is "
-        "|b − M dy| / (|M| |dy| + |b|) in the infinity norm.", *blocks])
+        "|b − M dy| / (|M| |dy| + |b|) in the infinity norm. schur, dual and pcg iterate within "
+        "their own solve, so their unrefined error is that after conjugate gradients.", *blocks])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import geometric_mean, median
 from typing import Iterable, Sequence
 
-from ..data.model import MEASURED, Record, Series, joined
+from ..data.model import MEASURED, Instance, Record, Series, joined
 from ..data.samples import METHOD, PAIRING, time_ratio
 from ..data.study import by_series, grouped, verified
 from ..render import units
@@ -20,6 +20,20 @@ class Contest:
     label: str
     records: Sequence[Record]
     slowdowns: dict[Record, float]  # of the verified records over the fastest, fastest first
+
+    @property
+    def instance(self) -> Instance:
+        return self.records[0].instance
+
+    @property
+    def winner(self) -> Record:
+        return next(iter(self.slowdowns))
+
+    @property
+    def automatic(self) -> Record | None:
+        """The record of the back-end that auto would choose."""
+        chosen = {record.automatic for record in self.records}
+        return next((r for r in self.records if r.series.backend in chosen), None)
 
 
 def _contest(records: Sequence[Record]) -> Contest:
@@ -37,6 +51,22 @@ def contests(records: Iterable[Record]) -> list[Contest]:
     ordered = sorted(records, key=lambda r: (r.instance.order, r.ranks, r.series.order))
     groups = grouped(ordered, lambda r: (r.experiment, r.instance, r.ranks, r.series.basis))
     return [_contest(own) for own in groups.values()]
+
+
+def effort_table(records: Sequence[Record]) -> Table:
+    rows = [Row([r.series.method, number(slowdown, units.times),
+                 number(r.factor_nonzeros, units.exponent), number(r.factor_flops, units.exponent),
+                 number(r.factor_flops and r.factor_flops / median(r.factorize) / 1e9,
+                        units.digits),
+                 whole(r.iterations) if r.iterations else NO_VALUE,
+                 number(1 - median(r.factorize) / r.time, units.percent), r.settings],
+                contest.label, flag(r.series))
+            for contest in contests(records) for r, slowdown in contest.slowdowns.items()]
+    return Table("What explains the times",
+                 ["back-end", "over best", "nonzeros", "flops", "Gflop/s", "iterations",
+                  "in solve", "settings"], rows,
+                 ["Nonzeros are those that the back-end's own factorization keeps, and flops those "
+                  "that it does."], folded=True)
 
 
 def _rows(contest: Contest) -> list[Row]:
@@ -98,7 +128,7 @@ def overall_table(records: Sequence[Record]) -> Table:
                              number(means[series] if own else None, units.times),
                              number(max(own, default=None), units.times), whole(own.count(1.0)),
                              Cell(f"{len(own)} of {field.problems}", len(own))], field.label))
-    return Table("All problems: time over the fastest back-end's",
+    return Table("Dense blocks: time over the fastest back-end's",
                  ["#", "back-end", "geometric mean", "worst", "fastest on", "solved"], rows,
                  ["The mean is over the problems that a back-end solved, so it flatters one that "
                   "was skipped on the large ones."])

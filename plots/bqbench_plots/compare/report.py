@@ -3,12 +3,12 @@
 from typing import Sequence
 
 from ..data.model import Record
-from ..data.study import TIMED_COMPARISONS, Study
+from ..data.study import MAPS, TIMED_COMPARISONS, Study
 from ..render.page import Block, Callout, Section, as_html, missing
-from ..render.table import Row, Table
+from ..render.table import Row, Table, as_text, wrapped
 from ..setting import machine_section, overview
-from ..verdict import details, summary_table
-from . import accuracy, claims, growth, hardware, ranking, solves
+from ..verdict import Verdict, details, summary_table
+from . import accuracy, advice, birge_holmes, claims, growth, hardware, maps, own, ranking, solves
 
 SWEEPS = {"blocks": ("Block size", growth.BLOCK), "scenarios": ("Scenarios", growth.LEAVES),
           "subtrees": ("Subtrees", growth.SUBTREES), "depth": ("Depth", growth.DEPTH)}
@@ -18,10 +18,6 @@ def ranking_tables(study: Study) -> list[Table]:
     headline = ranking.ranked_table("The paper's instances", study.named("headline"))
     overall = ranking.overall_table(study.named(*TIMED_COMPARISONS))
     return [table for table in (headline, overall) if table.rows]
-
-
-def smps_table(study: Study) -> Table:
-    return ranking.ranked_table("The normal equations of SMPS problems", study.named("smps"))
 
 
 def _sweep_section(title: str, records: Sequence[Record], dimension: growth.Dimension) -> Section:
@@ -49,14 +45,6 @@ def _crossover_section(study: Study) -> Section:
                                        ["back-end", "overtakes", "between"], rows)])
 
 
-def _smps_section(study: Study) -> Section:
-    title = "SMPS problems"
-    whole = [solve for solve in study.solves if solve.instance.kind == "smps"]
-    if not whole and not study.named("smps"):
-        return missing(title, "SMPS problem; give compare some with --smps")
-    return Section(title, [smps_table(study), *(solves.section(whole).blocks if whole else [])])
-
-
 def _settings(study: Study) -> Table:
     rows = [Row([record.series.method, record.settings, record.blas_kernel], contest.label)
             for contest in ranking.contests(study.named("headline"))
@@ -65,20 +53,49 @@ def _settings(study: Study) -> Table:
                  folded=True)
 
 
+def _choice_section(study: Study) -> Section:
+    title = "Which back-end, when"
+    drawn = maps.of(study)
+    if not drawn:
+        return missing(title, "map of back-ends")
+    records = study.named(*MAPS)
+    return Section(title, [
+        *map(maps.winners, drawn), *map(Callout, advice.sentences(drawn, study)),
+        *map(maps.bq_against_others, drawn), *map(maps.automatic, drawn),
+        ranking.ranked_table("Every case", records, folded=True), ranking.effort_table(records)])
+
+
+def verdicts(study: Study) -> list[Verdict]:
+    return [*birge_holmes.verdicts(study), *claims.verdicts(study)]
+
+
+def text(study: Study) -> list[str]:
+    """For the terminal, where the answers come last."""
+    drawn = maps.of(study)
+    tables = [*ranking_tables(study), hardware.table(study.named("headline")), own.table(study),
+              solves.table(study.solves), *map(maps.winners, drawn)]
+    sentences = [*advice.sentences(drawn, study), *own.sentences(study)]
+    return [*(as_text(table) for table in tables if table.rows),
+            *(wrapped(sentence) + "\n" for sentence in sentences)]
+
+
 def html(study: Study, further: Sequence[Section]) -> str:
-    judged = claims.verdicts(study)
+    judged = verdicts(study)
+    mine = own.section(study)
     tables = ranking_tables(study)
     return as_html(
         "Factorizations of A D Aᵀ compared",
         ["Every back-end solves the same systems (A D Aᵀ) dy = b, in interleaved rounds. Symbolic "
          "analysis is outside the timed factorization.", *overview(study)],
-        [Section("Ranking", [*reversed(tables), _settings(study)]) if tables
+        [*([mine] if mine else []), _choice_section(study),
+         Section("Verdicts", ["Birge and Holmes's finding is judged for time and for accuracy "
+                              "apart. Unless a rule names others, the paper's method decides.",
+                              summary_table(judged), *map(details, judged)]),
+         Section("Ranking", [*reversed(tables), _settings(study)]) if tables
          else missing("Ranking", "timed comparison"),
          ranking.profile_section(study.named(*TIMED_COMPARISONS)), hardware.section(study),
          *(_sweep_section(title, study.named(experiment), dimension)
            for experiment, (title, dimension) in SWEEPS.items()),
          _crossover_section(study), accuracy.section(study),
-         solves.section([solve for solve in study.solves if solve.instance.kind != "smps"]),
-         Section("Verdicts", ["The paper's method decides; other back-ends are shown for "
-                              "comparison.", summary_table(judged), *map(details, judged)]),
-         _smps_section(study), *further, machine_section(study)])
+         solves.section([solve for solve in study.solves if not own.is_own(solve)]),
+         *further, machine_section(study)])

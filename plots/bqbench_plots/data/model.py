@@ -156,6 +156,10 @@ class Series:
         return joined(how, self.clock, self.machine)
 
     @property
+    def is_bq(self) -> bool:
+        return self.backend.startswith("bq-")
+
+    @property
     def method(self) -> str:
         return joined(self.backend, "" if self.split == "balanced" else f"split {self.split}")
 
@@ -241,6 +245,7 @@ class Record:
 @dataclass(frozen=True)
 class Solve:
     context: Context
+    experiment: str
     series: Series
     ranks: int
     instance: Instance

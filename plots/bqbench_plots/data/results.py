@@ -84,7 +84,7 @@ def _record(own: Fields, file: Fields) -> Record:
 def _solve(own: Fields, file: Fields) -> Solve:
     seconds = own["seconds"] or {}
     return Solve(
-        context=_context(own["context"] or file["context"]),
+        context=_context(own["context"] or file["context"]), experiment=file["experiment"],
         series=Series(own["backend"] or "unnamed", own["mode"]), ranks=own["ranks"],
         instance=_instance(own["instance"]), status=own["status"], reason=own["reason"],
         objective=own["objective"], iterations=own["iterations"], seconds=seconds.get("solve"),

@@ -11,7 +11,9 @@ from .samples import noise_warning
 
 REPRODUCE_ONLY = ("fig1", "table1", "host-check", "split", "weak", "scale")
 TIMED_COMPARISONS = ("headline", "blocks", "scenarios", "subtrees", "depth")
-COMPARE_ONLY = (*TIMED_COMPARISONS, "smps")
+MAPS = ("links", "density")
+OWN_PROBLEMS = ("smps", "own")
+COMPARE_ONLY = (*TIMED_COMPARISONS, *MAPS, *OWN_PROBLEMS)
 SHARED = ("accuracy", "solves")
 PLAIN = ""  # any other sweep
 

@@ -9,7 +9,8 @@ from typing import Sequence
 
 from .chart import Chart
 from .output import MARK, image
-from .table import Table
+from .styles import HUES, SPARE_HUES
+from .table import Cell, Table
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,14 @@ def _classes(*names: str) -> str:
     return f' class="{joined}"' if joined else ""
 
 
+def _cell(cell: Cell, align: str) -> str:
+    if not cell.hue:
+        return f"<td{_classes(align, cell.tone)}>{escape(cell.text)}</td>"
+    colour, _ = HUES.get(cell.hue, SPARE_HUES[0])
+    return (f'<td{_classes("tile", cell.tone)} style="background: {colour}40">'
+            f"{escape(cell.text)}<small>{escape(cell.detail)}</small></td>")
+
+
 def _table(table: Table) -> str:
     if not table.rows:
         return ""
@@ -58,8 +67,7 @@ def _table(table: Table) -> str:
         if table.starts_group(index):
             body.append(f'<tr{_classes("group", row.flag)}><th colspan="{len(aligns)}">'
                         f"{escape(row.group)}</th></tr>")
-        cells = "".join(f"<td{_classes(align, cell.tone)}>{escape(cell.text)}</td>"
-                        for cell, align in zip(row.cells, aligns))
+        cells = "".join(map(_cell, row.cells, aligns))
         body.append(f"<tr{_classes(row.flag)}>{cells}</tr>")
     head = f"<thead><tr>{head}</tr></thead>" if any(table.header) else ""
     content = "\n".join([f'<div class="scroll"><table>{head}<tbody>',

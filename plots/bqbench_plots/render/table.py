@@ -15,6 +15,8 @@ class Cell:
     text: str
     value: float | None = None  # what CSV gets in place of the text
     tone: str = ""  # "good", "bad", "mixed" or "absent"
+    hue: str = ""  # in a page, makes it a tile in the colour that lines of this hue have
+    detail: str = ""  # a tile's second line
 
 
 @dataclass(frozen=True)
