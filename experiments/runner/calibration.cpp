@@ -40,12 +40,22 @@ CalibrateJob calibration_job(const Launcher& launcher, bool quick) {
   return job;
 }
 
+/// The rounds are shared among fresh workers, since a memory layout is as lucky as a moment.
+Calibration take_turns(CalibrateJob job, const Launcher& launcher) {
+  constexpr int kRoundsPerWorker = 5;
+  Calibration all;
+  for (int left = job.rounds; left > 0; left -= kRoundsPerWorker) {
+    job.rounds = std::min(left, kRoundsPerWorker);
+    all.add(launcher.run(job, {.ranks = calibration_ranks(launcher)}, kCalibrationSilence));
+  }
+  return all;
+}
+
 Calibration run_calibration(const CalibrateJob& job, const Launcher& launcher,
                             const fs::path& file) {
   check_output(file, "a calibrated platform", kHostPlatformOpening);
   fmt::print(stderr, "measuring this machine's rates for {}\n", file.string());
-  Calibration found =
-      launcher.run(job, {.ranks = calibration_ranks(launcher)}, kCalibrationSilence);
+  Calibration found = take_turns(job, launcher);
   for (const auto& [record, work] : found.cases) {
     if (work.calls > 0 && !record.ok()) {
       throw WorkerFailure(fmt::format("{}: {}", case_label(record.id), record.reason));

@@ -67,6 +67,16 @@ void Calibration::fields(Fields& io) {
   io("bandwidth", bandwidth);
 }
 
+void Calibration::add(Calibration later) {
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    if (cases[i].record.ok()) cases[i].record.add_round(std::move(later.cases[i].record));
+  }
+  if (cases.empty()) cases = std::move(later.cases);
+  peak_flops = std::max(peak_flops, later.peak_flops);
+  if (later.latency > 0 && (latency == 0 || later.latency < latency)) latency = later.latency;
+  bandwidth = std::max(bandwidth, later.bandwidth);
+}
+
 Calibration perform(const CalibrateJob& job, const Worker& worker) {
   const Communicator& comm = worker.comm;
   const Worker lone{{}, worker.backends, worker.mode, worker.now, worker.report};

@@ -38,6 +38,8 @@ struct Calibration {
   double bandwidth = 0;
 
   void fields(Fields& io);
+  /// Takes in further rounds of the same job. A case that has failed stays so.
+  void add(Calibration later);
 };
 
 Calibration perform(const CalibrateJob& job, const Worker& worker);
