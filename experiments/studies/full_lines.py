@@ -68,6 +68,8 @@ def examine(line: str, arguments: argparse.Namespace, programs: Programs) -> Jso
             "long": median(pair[1]["seconds"]["solve"] for pair in rounds),
             **{f"{part}_growth": median(b["seconds"][part] / a["seconds"][part] for a, b in rounds)
                for part in ("solve", "analyze")},
+            "growth_an_iteration": median(b["seconds"]["solve"] / a["seconds"]["solve"]
+                                          * a["iterations"] / b["iterations"] for a, b in rounds),
             "memory_growth": long["peak_rss_bytes"] / short["peak_rss_bytes"]}
 
 

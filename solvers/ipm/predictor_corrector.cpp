@@ -26,6 +26,8 @@ namespace {
 constexpr double kPoorError = 1;
 constexpr double kBadError = 10;
 constexpr double kUselessError = 1e4;
+/// A relative residual that is usually as good as none.
+constexpr double kSmallEnough = 1e-9;
 /// How far off a free column's imagined bound is, in sizes of the column.
 constexpr double kFreeDistance = 10;
 constexpr double kLeastCentering = 1e-6;
@@ -240,11 +242,15 @@ int PredictorCorrector::add_centrality_correctors(double mu, Slopes& slopes) {
 Allowance PredictorCorrector::allowance() const {
   constexpr double kShareOfResidual = 0.05;
   constexpr double kShareOfGap = 1e-3;
-  constexpr double kSmallEnough = 1e-9;
   const double floor =
       std::max(kSmallEnough, kShareOfGap * std::min(relative_complementarity(), 1.0));
   return {kShareOfResidual * b_size_ * std::max(state_.primal_residual, floor),
           kShareOfResidual * c_size_ * std::max(state_.dual_residual, floor)};
+}
+
+void PredictorCorrector::refine_below(double residual) {
+  constexpr double kStrictest = 1e-5;
+  strictness_ = std::clamp(residual / kSmallEnough, kStrictest, strictness_);
 }
 
 StepLengths PredictorCorrector::find_direction(Iteration& record) {
@@ -263,15 +269,16 @@ StepLengths PredictorCorrector::find_direction(Iteration& record) {
   slopes = solve_for(direction_);
   record.correctors = add_centrality_correctors(mu, slopes);
 
-  const NewtonSystem::Accuracy accuracy =
-      system_.refine(point_.primal_residual, allowance(), direction_, products_);
+  const auto [rows, columns] = allowance();
+  const NewtonSystem::Accuracy accuracy = system_.refine(
+      point_.primal_residual, {strictness_ * rows, strictness_ * columns}, direction_, products_);
   record.backward_error = accuracy.backward_error;
   record.refinements = accuracy.solves;
   if (accuracy.solves > 0) slopes = complete(direction_);
   const bool can_regularize = system_.regularized() && regularization_.can_rise();
   const double last_limit = can_regularize ? kBadError : kUselessError;
   const double limit = system_.is_last_backend() ? last_limit : kPoorError;
-  if (!(accuracy.error <= limit) || !std::isfinite(slopes.dx_dz)) {
+  if (!(strictness_ * accuracy.error <= limit) || !std::isfinite(slopes.dx_dz)) {
     throw NumericalFailure(fmt::format(
         "refinement cannot repair a direction with backward error {:.1e}", record.backward_error));
   }

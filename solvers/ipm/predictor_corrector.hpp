@@ -30,6 +30,10 @@ class PredictorCorrector {
   /// Replaces the residuals that steps have updated by true ones.
   void recompute_residuals();
 
+  /// For when a residual that looks small is still too large in the LP as stated. Directions are
+  /// from then on refined until their errors are small beside it.
+  void refine_below(double residual);
+
   [[nodiscard]] const Point& point() const { return point_; }
   /// The present iterate; no step is filled in.
   [[nodiscard]] const Iteration& state() const { return state_; }
@@ -69,7 +73,8 @@ class PredictorCorrector {
   double b_size_ = 0;
   double c_size_ = 0;
   double typical_x_ = 1;
-  double typical_z_ = 1;  // over its weight
+  double typical_z_ = 1;   // over its weight
+  double strictness_ = 1;  // the share of the allowance that refinement aims at
   Regularization regularization_;
   bool has_fallback_;
 };

@@ -92,6 +92,8 @@ bool Search::reached_optimum() {
   }
   LpSolution candidate = judge_iterate();
   const double worst = worst_measure(candidate);
+  if (candidate.primal_residual > tolerance) method_->refine_below(state.primal_residual);
+  if (candidate.dual_residual > tolerance) method_->refine_below(state.dual_residual);
   if (!std::isnan(worst) && (!best_ || worst < worst_measure(*best_))) best_ = std::move(candidate);
   if (worst <= tolerance) return true;
   method_->recompute_residuals();

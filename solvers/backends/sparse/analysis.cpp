@@ -181,7 +181,7 @@ class Analysis::Walk {
     }
     for (const auto& [deferred, some] : by_deferred) {
       if (deferred.empty() && !wave.shared() && share_t(some) &&
-          Tenders::pay(outline, ordering.tree, siblings(some.front()))) {
+          Tenders::pay(outline, ordering.tree, std::min(in_tree, siblings(some.front())))) {
         reserve(kBytesPerSchurEntry * ordering.tree.schur_entries());
         const Block& t = tree_.node(some.front()).t;
         const Outline narrow(sample.a, Tenders::identity_for(t), hessian);

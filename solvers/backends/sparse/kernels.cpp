@@ -26,9 +26,11 @@ HWY_INLINE void with_a(const Batch& batch, const Workspace& room, Use use) {
   if constexpr (LaneArray<Tag>::kLanes > 1) {
     if (!batch.same_a) {
       const Front& front = *batch.front;
-      const LaneArray<Tag> values{room.a};
-      gather_arrays(
-          front.a_entries(), [&](int lane) { return batch.lanes[lane].a; }, values, SamePlace());
+      const LaneArray<Tag> values{batch.a != nullptr ? batch.a : room.a};
+      if (batch.a == nullptr) {
+        gather_arrays(
+            front.a_entries(), [&](int lane) { return batch.lanes[lane].a; }, values, SamePlace());
+      }
       return use(values);
     }
   }

@@ -41,6 +41,7 @@ struct Batch {
   bool same_a = false;        ///< all lanes have the same values of A
   double* factor = nullptr;   ///< L, with the inverse pivots on its diagonal
   double* halfway = nullptr;  ///< by pivot: what the way up leaves for the way down
+  double* a = nullptr;        ///< the lanes' values of A, if they differ and are worth keeping
 };
 
 /// Room that all batches use in turn, with a whole vector for each entry.

@@ -71,15 +71,23 @@ Group Schedule::make_group(std::span<const int> nodes, const Kernels& kernels) {
                            hessians_.of(index), coupled_.of(index)});
   }
 
+  const auto same_a = [](std::span<const Lane> lanes) {
+    return std::ranges::all_of(lanes, [&](const Lane& lane) { return lane.a == lanes.front().a; });
+  };
+  // Each substitution would else move A into lanes twice.
+  const bool keeps_a =
+      width > 1 && !same_a(group.lanes) && 3 * front.a_entries() < 2 * front.factor_entries();
   const std::size_t factor_size = front.factor_entries() * width;
-  const std::size_t batch_size = factor_size + front.pivots * width;
+  const std::size_t halfway_size = front.pivots * width;
+  const std::size_t a_size = keeps_a ? front.a_entries() * width : 0;
+  const std::size_t batch_size = factor_size + halfway_size + a_size;
   group.memory = simd::Arena(batches * batch_size + 2 * kLookAhead);
   for (std::size_t batch = 0; batch < batches; ++batch) {
-    const Lane* lanes = &group.lanes[batch * width];
-    double* memory = group.memory.data() + kLookAhead + batch * batch_size;
-    const bool same_a =
-        std::all_of(lanes, lanes + width, [&](const Lane& lane) { return lane.a == lanes->a; });
-    group.batches.push_back({&front, lanes, same_a, memory, memory + factor_size});
+    const std::span<const Lane> lanes = std::span(group.lanes).subspan(batch * width, width);
+    double* factor = group.memory.data() + kLookAhead + batch * batch_size;
+    double* a = keeps_a ? factor + factor_size + halfway_size : nullptr;
+    for (std::size_t i = 0; i < a_size; ++i) a[i] = lanes[i % width].a[i / width];
+    group.batches.push_back({&front, lanes.data(), same_a(lanes), factor, factor + factor_size, a});
   }
   return group;
 }

@@ -11,7 +11,7 @@ bool Tenders::pay(const Outline& outline, const EliminationTree& tree, double si
   const auto tenders = static_cast<double>(identity_for(outline.t).values().size());
   const double links = outline.links();
   const double product = static_cast<double>(outline.t.values().size()) * (2 * tenders + links);
-  return links >= 1.5 * tenders && tree.schur_entries() >= 0.9 * links * (links + 1) / 2 &&
+  return links > 1.5 * tenders && tree.schur_entries() >= 0.9 * links * (links + 1) / 2 &&
          kSlowness * product < siblings * tree.flops();
 }
 

@@ -206,7 +206,10 @@ TEST(ParallelSparseShapes, SiblingsThatShareAWideTUseTenders) {
         if (!node.leaf) return NodeBlocks{node.a, node.t};
         return NodeBlocks{block_of(13, a, node.id), same_t ? shared : block_of(13, t, node.id)};
       });
-      EXPECT_EQ(sparse::Analysis(wide).fronts().front().tenders.has_value(), same_t);
+      const sparse::Analysis analysis(wide);
+      for (int i = 0; i < std::ssize(wide.nodes()); ++i) {
+        EXPECT_EQ(analysis.front(i).tenders.has_value(), same_t && wide.node(i).leaf);
+      }
       expect_augmented_solution(wide);
     }
   }
