@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <chrono>
 #include <exception>
 #include <map>
 #include <set>
@@ -66,6 +65,9 @@ std::vector<double> stage_counts(const Tree& tree) {
 constexpr double kBytesPerSchurEntry = 100;
 /// An unknown or an entry of a block has a few indices, and values in lanes.
 constexpr double kBytesPerTerm = 64;
+/// To lay out a front, for each of those terms and each entry of L.
+constexpr double kSecondsPerTerm = 5e-7;
+constexpr double kSecondsPerEntry = 5e-9;
 
 }  // namespace
 
@@ -168,7 +170,7 @@ class Analysis::Walk {
         wave.shared() ? count : count * stage_counts_[wave.depth] / (wave.last - wave.first);
     const Stakes stakes{in_tree, nonzeros_};
     const Ordering ordering = choose_ordering(outline, stakes, starting);
-    starting("supernodes", 0);
+    starting("supernodes", kSecondsPerTerm * terms + kSecondsPerEntry * ordering.tree.entries());
 
     std::map<double, std::vector<int>> by_siblings;
     for (const int i : nodes) by_siblings[siblings(i)].push_back(i);
@@ -228,12 +230,11 @@ class Analysis::Walk {
 
   void reserve(double bytes) { options_.check_memory(result_.bytes_ += bytes); }
 
-  /// Speaks if a second will have passed in silence by the end of the step.
+  /// Speaks if, by the forecasts, a second will have passed in silence at the end of the step.
   void announce(const Node& node, std::string_view step, double seconds) {
-    const auto now = std::chrono::steady_clock::now();
-    const double silence = std::chrono::duration<double>(now - last_word_).count();
-    if (!options_.progress || silence + seconds < 1) return;
-    last_word_ = now;
+    silence_ += seconds;
+    if (!options_.progress || silence_ < 1) return;
+    silence_ = std::min(seconds, 1.0);
     options_.progress(fmt::format("analyzing stage {}, node {} ({} x {}): {}", node.depth + 1,
                                   node.id, node.rows(), node.columns(), step));
   }
@@ -248,7 +249,7 @@ class Analysis::Walk {
   std::vector<Children> children_{tree_.nodes().size()};
   std::vector<std::vector<int>> deferring_{tree_.nodes().size()};  // children, by parent
   std::exception_ptr failure_;
-  std::chrono::steady_clock::time_point last_word_ = std::chrono::steady_clock::now();
+  double silence_ = 0;
 };
 
 Analysis::Analysis(const Tree& tree, const AnalysisOptions& options)

@@ -13,7 +13,7 @@ namespace bqbench::sparse {
 struct AnalysisOptions {
   /// Hears how many bytes this rank will need at least, before they are allocated. It may throw.
   std::function<void(double bytes)> check_memory = [](double /*bytes*/) {};
-  /// Hears a line about each step, once the analysis takes over a second.
+  /// Hears a line about each step, once the analysis is forecast to take over a second.
   std::function<void(const std::string&)> progress = {};
 };
 

@@ -1,6 +1,6 @@
 // BQ as a block L D L^T of the augmented system [-D^-1 A^T; A delta], from the leaves to the root.
-// A node eliminates its columns and then its rows (see `Front`), which leaves -T^T S^-1 T to be
-// added to its parent's -H, with
+// A node eliminates its columns and its rows (see `Outline` and `Front`), which leaves
+// -T^T S^-1 T to be added to its parent's -H, with
 //
 //   H = D^-1 + sum over children c of T_c^T S_c^-1 T_c        S = delta + A H^-1 A^T
 

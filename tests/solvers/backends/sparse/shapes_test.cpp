@@ -244,6 +244,17 @@ TEST(ParallelSparseShapes, ForecastsTheFlopsOfDenseBlocks) {
               0.03);
 }
 
+TEST(SparseShapes, OnlyALongAnalysisShowsItsSteps) {
+  const auto lines_for = [](int rows, int columns) {
+    std::vector<std::string> lines;
+    const sparse::Analysis analysis(random_tree(regular_shape(rows, columns, std::vector{1}), 1),
+                                    {.progress = [&](const auto& line) { lines.push_back(line); }});
+    return lines;
+  };
+  EXPECT_THAT(lines_for(20, 40), testing::IsEmpty());
+  EXPECT_THAT(lines_for(600, 700), testing::Contains(testing::HasSubstr("node 0 (600 x 700)")));
+}
+
 TEST(ParallelSparseShapes, AllRanksRefuseWhatOneCannotFit) {
   const Tree tree = random_tree(regular_shape(6, 9, std::vector{2, 4}), 1, world());
   const double needed = sparse::Analysis(tree).bytes();
