@@ -1,6 +1,6 @@
 #include "experiments/cli/experiment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "experiments/runner/calibration.hpp"
 #include "experiments/runner/runner.hpp"

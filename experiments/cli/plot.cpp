@@ -1,6 +1,7 @@
 #include "experiments/cli/plot.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdlib>
 

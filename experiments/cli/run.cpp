@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "experiments/cli/experiment.hpp"
 #include "experiments/cli/summary.hpp"

@@ -1,6 +1,6 @@
 // The two commands that run a list of shipped specs and draw a report of them.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

@@ -1,6 +1,6 @@
 #include "experiments/launch/worker_process.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/prctl.h>
 
 #include <csignal>

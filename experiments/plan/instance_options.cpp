@@ -1,6 +1,7 @@
 #include "experiments/plan/instance_options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,7 @@
 #include "experiments/plan/spec.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "experiments/records/case_id.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "experiments/records/fields.hpp"
 #include "generators/text/digest.hpp"

@@ -1,6 +1,6 @@
 #include "experiments/regression/against.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <random>

@@ -1,6 +1,7 @@
 #include "experiments/regression/contender.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

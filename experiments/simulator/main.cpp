@@ -4,7 +4,7 @@
 // it states, or for the host's time; its messages cross the modelled network. This main stands in
 // for smpirun, a shell script that splits paths at spaces and needs a list of the platform's hosts.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/prctl.h>
 
 #include <csignal>

@@ -1,6 +1,6 @@
 #include "experiments/system/host.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 

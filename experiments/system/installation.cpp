@@ -1,6 +1,6 @@
 #include "experiments/system/installation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <vector>

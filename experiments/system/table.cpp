@@ -1,6 +1,6 @@
 #include "experiments/system/table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "experiments/worker/instance_spec.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "experiments/worker/solve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <map>

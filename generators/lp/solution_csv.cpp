@@ -1,6 +1,6 @@
 #include "generators/lp/solution_csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solvers/model/vectors.hpp"
 

@@ -1,6 +1,7 @@
 #include "generators/matrix_market/tree_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "solvers/backends/registry.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

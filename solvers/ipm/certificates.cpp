@@ -1,6 +1,6 @@
 #include "solvers/ipm/certificates.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <utility>

@@ -9,7 +9,7 @@
 
 #include "solvers/ipm/predictor_corrector.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

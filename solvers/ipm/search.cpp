@@ -1,6 +1,6 @@
 #include "solvers/ipm/search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 #include "solvers/model/block.hpp"
 
 #include <cblas.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

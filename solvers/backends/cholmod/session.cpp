@@ -1,6 +1,6 @@
 #include "solvers/backends/cholmod/session.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <new>
 #include <stdexcept>

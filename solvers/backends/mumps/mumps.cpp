@@ -1,7 +1,7 @@
 #include "solvers/backends/mumps/mumps.hpp"
 
 #include <dmumps_c.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <new>

@@ -1,6 +1,6 @@
 #include "solvers/backends/peers/augmented_peer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

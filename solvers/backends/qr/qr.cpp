@@ -11,7 +11,7 @@
 
 #include "solvers/backends/qr/qr.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "solvers/backends/simd/simd.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
