@@ -28,7 +28,7 @@ double solve_flops(const Tree& tree) {
 
 void time_backend(benchmark::State& state, const BackendInfo& info, const InstanceSpec& spec,
                   Phase phase) {
-  InstanceInfo description;
+  Record description;
   const Instance instance = load_instance(spec, {}, {}, description);
   const std::unique_ptr<Backend> backend = info.create({});
   std::vector<double> dy(instance.b.size());

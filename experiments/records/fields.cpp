@@ -1,5 +1,7 @@
 #include "experiments/records/fields.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include "generators/text/words.hpp"

@@ -1,5 +1,7 @@
 #include "experiments/records/plot_input.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <set>
 

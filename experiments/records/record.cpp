@@ -1,5 +1,6 @@
 #include "experiments/records/record.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 
 #include "experiments/records/fields.hpp"

@@ -5,11 +5,11 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 
 #include "experiments/plan/budget.hpp"
 #include "experiments/system/installation.hpp"
 #include "experiments/system/output_file.hpp"
+#include "experiments/system/process.hpp"
 
 namespace bqbench {
 namespace {
@@ -111,12 +111,8 @@ bool can_store(const fs::path& file) {
 }  // namespace
 
 fs::path stored_host_platform() {
-  const auto variable = [](const char* name) {
-    const char* value = std::getenv(name);
-    return fs::path(value != nullptr ? value : "");
-  };
   fs::path cache = variable("XDG_CACHE_HOME");
-  if (!cache.is_absolute()) cache = variable("HOME") / ".cache";
+  if (!cache.is_absolute()) cache = fs::path(variable("HOME")) / ".cache";
   std::array<char, 256> name{};
   gethostname(name.data(), name.size() - 1);
   return cache.is_absolute() ? cache / "bqbench" / name.data() / "host.xml" : fs::path();

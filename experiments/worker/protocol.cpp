@@ -1,5 +1,7 @@
 #include "experiments/worker/protocol.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <zlib.h>
 
 #include <charconv>

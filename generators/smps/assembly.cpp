@@ -1,5 +1,6 @@
 #include "generators/smps/assembly.hpp"
 
+#include <fmt/format.h>
 #include <cmath>
 #include <limits>
 #include <utility>

@@ -1,5 +1,6 @@
 #include "generators/smps/probabilities.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
 #include <string>

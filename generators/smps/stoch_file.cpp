@@ -1,5 +1,6 @@
 #include "generators/smps/stoch_file.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <map>
 #include <optional>

@@ -1,5 +1,6 @@
 #include "generators/smps/time_file.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <utility>
 

@@ -1,5 +1,6 @@
 #include "generators/text/line_reader.hpp"
 
+#include <fmt/format.h>
 #include <cmath>
 
 #include "generators/text/text_file.hpp"

@@ -18,7 +18,7 @@ TEST(Fields, AJobCrossesTheWireAsItIs) {
                               .instance = {.seed = seed, .mu = mu},
                               .warmup = warmup,
                               .probe_peak = probe}};
-    const auto job = std::get<MeasureJob>(decode_job(encode_job(sent)).task);
+    const auto job = std::get<MeasureJob>(decode_job(encode_job(sent)).task.value());
     RC_ASSERT(job.backend == "a \"b\"\n");
     RC_ASSERT(job.instance.seed == seed && job.instance.mu == mu);
     RC_ASSERT(job.warmup == warmup && job.probe_peak == probe);

@@ -72,6 +72,15 @@ def test_json_stays_where_files_and_the_wire_are_read_and_written(source):
           for name in ("plan/spec", "worker/protocol", "regression/report")}
 
 
+@pytest.mark.parametrize("top", ["solvers", "generators", "experiments", "tests"])
+@pytest.mark.parametrize("use, header", [("fmt::format(", "format"), ("fmt::join(", "ranges")])
+def test_fmt_is_included_as_its_newer_versions_need(source, top, use, header):
+    assert [
+        name for name, text in code_under(source, top).items()
+        if use in text and f"<fmt/{header}.h>" not in text
+    ] == []
+
+
 def test_the_method_knows_backends_only_by_their_interface(source):
     assert [
         (name, included)

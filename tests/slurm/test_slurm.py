@@ -176,5 +176,6 @@ def test_labelled_output_and_a_wait_in_the_queue(program):
 
 
 def test_a_bad_launcher_gives_one_error_with_sruns_message(program):
-    done = program("run", "--k", "1:9", "--launcher", "srun -p none --mpi=pmix -n {ranks}", status=2)
+    launcher = "srun -p none --mpi=pmix -n {ranks}"
+    done = program("run", "--k", "1:9", "--launcher", launcher, status=2)
     assert done.stderr.count("invalid partition") == 1

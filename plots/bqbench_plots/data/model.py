@@ -222,8 +222,9 @@ class Record:
     @property
     def is_finding(self) -> bool:
         """The method gave way at an interior-point iterate, which such a run looks for."""
+        signs = ("broke down", "backward error", "converge")
         return (self.status == "failed" and self.instance.mu > 0
-                and any(sign in self.reason for sign in ("broke down", "backward error", "converge")))
+                and any(sign in self.reason for sign in signs))
 
     @property
     def lacks_cores(self) -> bool:
