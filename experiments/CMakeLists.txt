@@ -9,6 +9,7 @@ target_include_directories(bqbench_hardware PUBLIC "${PROJECT_SOURCE_DIR}")
 target_link_libraries(bqbench_hardware PRIVATE PkgConfig::hwy)
 # The peak must be the machine's, whatever the build type.
 target_compile_options(bqbench_hardware PRIVATE -O2 -fno-sanitize=all)
+add_library(bqbench_highway_timer OBJECT hardware/highway_timer.cpp)
 
 set(data_folder "${CMAKE_INSTALL_DATADIR}/bqbench")
 set(libexec_folder "${CMAKE_INSTALL_LIBEXECDIR}/bqbench")
@@ -54,7 +55,7 @@ target_link_libraries(bqbench_experiments
   PUBLIC bqbench_worker bqbench::generators ${CMAKE_DL_LIBS})
 
 add_executable(bqbench cli/main.cpp)
-target_link_libraries(bqbench PRIVATE bqbench_experiments CLI11::CLI11)
+target_link_libraries(bqbench PRIVATE bqbench_experiments bqbench_highway_timer CLI11::CLI11)
 set_target_properties(bqbench PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_BINDIR}")
 
@@ -68,7 +69,8 @@ if(simgrid_FOUND)
   add_executable(bqbench-simulator $<TARGET_OBJECTS:bqbench_solver_objects>
     ${BQBENCH_LINKAGE_SOURCES} simulator/main.cpp simulator/platform.cpp)
   target_link_libraries(bqbench-simulator PRIVATE
-    bqbench_solver_objects bqbench_generator_objects bqbench_worker bqbench_dep::simgrid)
+    bqbench_solver_objects bqbench_generator_objects bqbench_worker bqbench_highway_timer
+    bqbench_dep::simgrid)
   set_source_files_properties(simulator/main.cpp simulator/platform.cpp
     PROPERTIES COMPILE_OPTIONS -O0)
   set_target_properties(bqbench-simulator PROPERTIES
@@ -80,6 +82,6 @@ file(GLOB micro_sources CONFIGURE_DEPENDS micro/*.cpp)
 add_executable(bqbench-micro ${micro_sources})
 bqbench_unite_folders(bqbench-micro)
 target_link_libraries(bqbench-micro PRIVATE
-  bqbench_experiments PkgConfig::hwy benchmark::benchmark)
+  bqbench_experiments bqbench_highway_timer PkgConfig::hwy benchmark::benchmark)
 
 add_custom_target(programs DEPENDS bqbench bqbench-micro)
