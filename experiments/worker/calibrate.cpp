@@ -8,6 +8,7 @@
 #include "experiments/records/fields.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/worker/measurement.hpp"
+#include "experiments/worker/phase_timer.hpp"
 
 namespace bqbench {
 namespace {
@@ -29,15 +30,21 @@ NodeWork stated_work(const BackendInfo& info, const Instance& instance) {
   return total.work;
 }
 
-/// Seconds for ranks 0 and 1 to sum so many values.
+/// Seconds for ranks 0 and 1 to sum so many values, timed as a phase is: alone, from a barrier, and
+/// on the slower rank. In an unbroken series, one exchange would hide part of the next.
 double exchange_seconds(const Worker& worker, std::size_t count) {
   constexpr int kExchanges = 50;
   const Team pair(worker.comm, {0, 2});
+  PhaseTimer timer(worker);
   std::vector<double> values(count);
-  pair.sum(values);
-  const double start = worker.now();
-  for (int done = 0; done < kExchanges; ++done) pair.sum(values);
-  return (worker.now() - start) / kExchanges;
+  Samples seconds(kExchanges);
+  for (double& one : seconds) {
+    one = timer.time([&] {
+      if (worker.comm.rank() < 2) pair.sum(values);
+    });
+  }
+  worker.comm.max(seconds);
+  return median(seconds);
 }
 
 }  // namespace
@@ -100,7 +107,7 @@ Calibration perform(const CalibrateJob& job, const Worker& worker) {
       measurement.sample();
     }
     if (comm.rank() == 0) result.peak_flops = std::max(result.peak_flops, measure_peak_flops());
-    if (comm.size() == 1 || comm.rank() > 1) continue;
+    if (comm.size() == 1) continue;
     short_message = std::min(short_message, exchange_seconds(worker, kShortMessage));
     long_message = std::min(long_message, exchange_seconds(worker, kLongMessage));
   }
