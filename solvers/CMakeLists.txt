@@ -10,7 +10,7 @@ list(REMOVE_ITEM portable_sources ${linkage_sources})
 set(BQBENCH_LINKAGE_SOURCES ${linkage_sources} PARENT_SCOPE)
 
 # The kernels unroll what they must by hand; -O3 would only double the time to compile them.
-set_source_files_properties(backends/simd/kernels.cpp PROPERTIES
+set_source_files_properties(backends/simd/kernels.cpp backends/qr/kernels.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 
 add_library(bqbench_solver_objects OBJECT ${portable_sources})

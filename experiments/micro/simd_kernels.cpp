@@ -24,8 +24,9 @@ void simd_kernel(benchmark::State& state, SimdStep step, Kernel kernel) {
       random_instance(random_tree(regular_shape(m, n, std::vector{kLeaves}), 1), 1);
   const simd::Target target = simd::supported_targets().front();
   const std::vector<simd::WavePlan> plans = simd::plan_waves(star.tree, target.lanes, kernel);
-  simd::SingleNodes singles(star.tree, plans, target, kernel);
-  simd::LeafBatches batches(star.tree, plans, target, singles);
+  simd::Packer packer(star.tree, plans, target);
+  simd::SingleNodes singles(star.tree, plans, target, kernel, packer);
+  simd::LeafBatches batches(star.tree, plans, target, singles, packer);
   Sweep sweep(star.tree, nullptr);
   const auto factorize = [&](int wave) {
     singles.clear_h();

@@ -1,120 +1,162 @@
 #include "solvers/backends/qr/storage.hpp"
 
 #include <algorithm>
-#include <utility>
+
+#include "solvers/backends/simd/layout.hpp"
 
 namespace bqbench::qr {
-namespace {
 
-/// A panel of this many numbers stays in the first-level cache while it is factorized.
-constexpr std::size_t kPanelSize = 3072;
-
-/// Collects requests for memory, and then serves them in order from one zeroed array.
-class Requests {
+/// Hands out aligned pieces of an array in order, or only measures them if it has none.
+class Storage::Cursor {
  public:
-  void add(double*& place, std::size_t size) {
-    requests_.emplace_back(&place, size_);
-    size_ += size;
+  Cursor(double* base, int lanes) : base_(base), lanes_(lanes) {}
+
+  [[nodiscard]] std::size_t used() const { return used_; }
+
+  double* take(std::size_t count) {
+    double* piece = base_ != nullptr ? base_ + used_ : nullptr;
+    used_ += (count + lanes_ - 1) / lanes_ * lanes_;
+    return piece;
   }
 
-  simd::Arena allocate() {
-    simd::Arena memory(size_);
-    for (const auto& [place, offset] : requests_) *place = memory.data() + offset;
-    return memory;
+  MatrixView take_factor(int order) {
+    double* piece = take(simd::footprint(order, order + 1, lanes_));
+    return piece != nullptr ? simd::padded_view(piece, order, order, lanes_) : MatrixView();
+  }
+
+  void place(Reflectors& q) {
+    q.weights = take(Reflectors::kWeightsPerRow * q.tails.rows);
+    q.tails.data = take(static_cast<std::size_t>(q.tails.rows) * q.tails.columns * lanes_);
+  }
+
+  void place(Panel& panel) {
+    panel.u = take(static_cast<std::size_t>(panel.q.tails.columns) * lanes_);
+    place(panel.q);
   }
 
  private:
-  std::vector<std::pair<double**, std::size_t>> requests_;
-  std::size_t size_ = 0;
+  double* base_;
+  int lanes_;
+  std::size_t used_ = 0;
 };
 
-/// Only the owner has panels. The root makes one with no columns.
-std::vector<Panel> panels_of(const Tree& tree, const Wave& wave) {
-  std::vector<Panel> panels;
-  for (int i = wave.first; i < wave.last; ++i) {
-    const Node& node = tree.node(i);
-    if (!node.owned) break;
-    const int columns = node.t.columns();
-    if (i == wave.first || tree.node(i - 1).parent != node.parent ||
-        (panels.back().q.rows + node.rows()) * padded(std::max(1, columns)) > kPanelSize) {
-      panels.push_back({i, i, {nullptr, 0, columns}});
+Storage::Storage(const Tree& tree, std::span<const simd::WavePlan> plans,
+                 const simd::Target& target)
+    : tree_(tree), lanes_(target.lanes), singles_(tree.nodes().size()) {
+  // Three strips of a panel are in use at a time, and should fit the first-level cache.
+  constexpr int kStripSize = 1536;
+  deepest_panel_ = kStripSize / (target.lane.strip * lanes_);
+  waves_.reserve(plans.size());
+  for (std::size_t i = 0; i < plans.size(); ++i) {
+    for (NodeFactors& single : waves_.emplace_back(seat(tree.waves()[i], plans[i])).singles) {
+      singles_[single.node - tree.nodes().data()] = &single;
     }
-    ++panels.back().last;
-    panels.back().q.rows += node.rows();
   }
-  return panels;
+  const auto lay_out_all = [&](double* base) {
+    Cursor cursor(base, lanes_);
+    lay_out_scratch(cursor);
+    for (const Wave& wave : tree.waves()) lay_out(wave, cursor);
+    return cursor.used();
+  };
+  memory_ = simd::Arena(lay_out_all(nullptr));
+  lay_out_all(memory_.data());
 }
 
-}  // namespace
-
-Storage::Storage(const Tree& tree) : tree_(tree) {
-  std::size_t w_size = 0;
-  std::size_t x_size = kPanelSize;
-  std::size_t reflector_size = 0;
-  int longest = kPanelSize;
-  for (const Node& node : tree.nodes()) {
-    const int m = node.rows();
-    const int n = node.columns();
-    w_size = std::max(w_size, n * padded(m));
-    x_size = std::max({x_size, m * padded(node.t.columns()), node.leaf ? 0 : n * padded(n)});
-    reflector_size = std::max(reflector_size, Reflectors{nullptr, n, m}.size());
-    longest = std::max({longest, m, n});
-  }
-  Requests requests;
-  requests.add(w_, w_size);
-  requests.add(x_, x_size);
-  requests.add(leaf_reflectors_, reflector_size);
-  requests.add(top_, padded(longest));
-  requests.add(work_, 2 * padded(longest));
-  scratch_ = requests.allocate();
-
-  waves_.reserve(tree.waves().size());
-  for (const Wave& wave : tree.waves()) {
-    for (NodeFactors& node : waves_.emplace_back(lay_out(wave)).nodes) nodes_.push_back(&node);
-  }
-}
-
-WaveFactors Storage::lay_out(const Wave& wave) {
-  const std::span<const Node> nodes = tree_.nodes(wave);
+WaveFactors Storage::seat(const Wave& wave, const simd::WavePlan& plan) const {
   WaveFactors made;
-  made.nodes.resize(nodes.size());
-  made.panels = panels_of(tree_, wave);
+  const auto next_seat = [&](const Node& node, int vectors) {
+    if (made.panels.empty() || made.panels.back().parent != node.parent ||
+        made.panels.back().q.tails.columns + vectors > deepest_panel_) {
+      made.panels.push_back({node.parent, {{nullptr, node.t.columns(), 0}}});
+    }
+    int& depth = made.panels.back().q.tails.columns;
+    depth += vectors;
+    return Seat{static_cast<int>(made.panels.size()) - 1, depth - vectors};
+  };
+  made.batches.reserve(plan.batches.size());
+  for (const std::span<const int> leaves : plan.batches) {
+    BatchFactors& batch = made.batches.emplace_back(tree_, leaves);
+    for (int lane = 0; lane < (batch.siblings() ? 1 : batch.count); ++lane) {
+      batch.seats[lane] =
+          next_seat(tree_.node(leaves[lane]), batch.siblings() ? batch.m : vectors_for(batch.m));
+    }
+  }
   made.merges.resize(Team(tree_.comm(), wave.holders).merges());
-
-  Requests requests;
-  std::size_t triangles_size = 0;
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    const int n = nodes[i].leaf ? 0 : nodes[i].columns();
-    made.nodes[i].r_h = {nullptr, n, n};
-    requests.add(made.nodes[i].r_h.data, made.nodes[i].r_h.size());
-    if (wave.shared()) triangles_size += static_cast<std::size_t>(n) * (n + 1) / 2;
-    for (auto& merge : made.merges) merge.push_back({nullptr, n, n});
+  made.singles.reserve(plan.singles.size());
+  for (const int index : plan.singles) {
+    const Node& node = tree_.node(index);
+    NodeFactors& single = made.singles.emplace_back();
+    single.node = &node;
+    for (std::vector<Panel>& merge : made.merges) {
+      merge.push_back({index, {{nullptr, node.columns(), vectors_for(node.columns())}}});
+    }
+    if (!node.owned) continue;
+    single.q_s.tails = {nullptr, node.rows(), vectors_for(node.columns())};
+    single.seat = next_seat(node, vectors_for(node.rows()));
   }
-  for (auto& merge : made.merges) {
-    for (Reflectors& q : merge) requests.add(q.data, q.size());
-  }
-  for (std::size_t i = 0; i < nodes.size() && nodes[i].owned; ++i) {
-    NodeFactors& factors = made.nodes[i];
-    factors.r_s = {nullptr, nodes[i].rows(), nodes[i].rows()};
-    factors.q_s = {leaf_reflectors_, nodes[i].columns(), nodes[i].rows()};
-    requests.add(factors.r_s.data, factors.r_s.size());
-    if (!nodes[i].leaf) requests.add(factors.q_s.data, factors.q_s.size());
-  }
-  for (Panel& panel : made.panels) requests.add(panel.q.data, panel.q.size());
-  std::size_t h_size = 0;
-  for (NodeFactors& factors : made.nodes) {
-    requests.add(factors.h, factors.r_h.rows);
-    h_size += factors.r_h.rows;
-  }
-  double* merged_e = nullptr;
-  requests.add(merged_e, made.merges.size() * h_size);
-  double* triangles = nullptr;
-  requests.add(triangles, triangles_size);
-  made.memory = requests.allocate();
-  made.merged_e = {merged_e, made.merges.size() * h_size};
-  made.triangles = {triangles, triangles_size};
-  made.h = {made.nodes.front().h, h_size};
   return made;
+}
+
+void Storage::lay_out_scratch(Cursor& cursor) {
+  std::size_t matrix = 0;
+  std::size_t weights = 0;
+  std::size_t vector = 0;
+  for (const WaveFactors& wave : waves_) {
+    for (const BatchFactors& batch : wave.batches) {
+      const std::size_t column = static_cast<std::size_t>(batch.m) * lanes_;
+      matrix = std::max(matrix, column * std::max(batch.n, batch.p));
+      weights = std::max(weights, column * Reflectors::kWeightsPerRow);
+      vector = std::max<std::size_t>(vector, std::max(batch.m, batch.n) * lanes_);
+    }
+    for (const NodeFactors& single : wave.singles) {
+      const int m = single.node->rows();
+      const int n = single.node->columns();
+      matrix = std::max({matrix, simd::footprint(m, n, lanes_),
+                         static_cast<std::size_t>(m) * simd::padded(n, lanes_),
+                         simd::footprint(single.node->t.columns(), m, lanes_),
+                         single.node->leaf ? 0 : simd::footprint(n, n, lanes_)});
+      weights = std::max(weights, m * Reflectors::kWeightsPerRow);
+      vector = std::max<std::size_t>(vector, simd::padded(m, lanes_) + simd::padded(n, lanes_));
+    }
+  }
+  matrix_ = cursor.take(matrix);
+  weights_ = cursor.take(weights);
+  vector_ = cursor.take(vector);
+}
+
+void Storage::lay_out(const Wave& wave, Cursor& cursor) {
+  WaveFactors& factors = this->wave(wave);
+  for (BatchFactors& batch : factors.batches) {
+    batch.a = batch.t_transposed = matrix_;
+    batch.l = cursor.take(simd::triangle(batch.m) * lanes_);
+  }
+  std::size_t h_size = 0;
+  std::size_t message_size = 0;
+  for (NodeFactors& single : factors.singles) {
+    const Node& node = *single.node;
+    const int order = node.leaf ? 0 : node.columns();
+    single.l_h = cursor.take_factor(order);
+    h_size += order;
+    if (wave.shared()) message_size += simd::triangle(order);
+    if (!node.owned) continue;
+    single.l_s = cursor.take_factor(node.rows());
+    single.q_s.tails.data = matrix_;
+    single.q_s.weights = weights_;
+    if (!node.leaf) cursor.place(single.q_s);
+  }
+  for (Panel& panel : factors.panels) cursor.place(panel);
+  for (std::vector<Panel>& merge : factors.merges) {
+    for (Panel& panel : merge) cursor.place(panel);
+  }
+  double* message = cursor.take(message_size);
+  double* h = cursor.take(h_size);
+  if (h == nullptr) return;
+  factors.message = {message, message_size};
+  factors.h = {h, h_size};
+  for (NodeFactors& single : factors.singles) {
+    single.h = h;
+    h += single.l_h.rows;
+  }
 }
 
 }  // namespace bqbench::qr

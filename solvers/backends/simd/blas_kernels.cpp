@@ -25,6 +25,11 @@ BlockKernels blas_kernels() {
             lapack::solve_from_right(s, x);
             return positive;
           },
+      .divide =
+          [](ConstMatrixView l, ConstMatrixView b, MatrixView x) {
+            if (b.data != x.data) lapack::copy(b, x);
+            lapack::solve_from_right(l, x);
+          },
       .forward =
           [](ConstMatrixView l, double* x, double* y) {
             std::copy_n(x, l.rows, y);

@@ -180,6 +180,26 @@ inline bool eliminate(MatrixView s, ConstMatrixView b, MatrixView x) {
   return s.rows == 0 || std::isfinite(reciprocals(s)[s.rows - 1]);
 }
 
+struct Division {
+  ConstMatrixView l;
+  ConstMatrixView b;
+  MatrixView x;
+
+  template <int C>
+  HWY_INLINE void run(int j) const {
+    double diagonal[triangle(C)];
+    BQBENCH_UNROLL for (int r = 0; r < C; ++r) {
+      BQBENCH_UNROLL for (int c = 0; c < r; ++c) diagonal[triangle(r) + c] = l(j + r, j + c);
+      diagonal[triangle(r) + r] = reciprocals(l)[j + r];
+    }
+    run_rows<C>(Substitution<true, true>{l, diagonal, b, x}, 0, b.rows, j);
+  }
+};
+
+inline void divide(ConstMatrixView l, ConstMatrixView b, MatrixView x) {
+  run_columns(Division{l, b, x}, l.rows, l.rows);
+}
+
 }  // namespace bqbench::simd::HWY_NAMESPACE::block
 HWY_AFTER_NAMESPACE();
 

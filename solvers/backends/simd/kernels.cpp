@@ -13,6 +13,7 @@
 
 #include "solvers/backends/simd/block_solve-inl.hpp"
 #include "solvers/backends/simd/lane_solve-inl.hpp"
+#include "solvers/backends/simd/pack-inl.hpp"
 
 namespace bqbench::simd::HWY_NAMESPACE {
 
@@ -20,12 +21,13 @@ namespace bqbench::simd::HWY_NAMESPACE {
 void add_if_supported(std::vector<Target>& targets) {
   if (((hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGET) == 0) return;
   const std::string_view name = hwy::TargetName(HWY_TARGET);
-  targets.push_back(
-      {name == "AVX3" ? "AVX-512" : name,
-       kLanes,
-       {block::scale, block::gram, block::eliminate, block::forward, block::backward,
-        block::add_product<false>, block::add_product<true>},
-       {lane::kStrip, lane::factorize, lane::solve_up, lane::solve_down, lane::add_lanes}});
+  targets.push_back({name == "AVX3" ? "AVX-512" : name,
+                     kLanes,
+                     {block::scale, block::gram, block::eliminate, block::divide, block::forward,
+                      block::backward, block::add_product<false>, block::add_product<true>},
+                     {lane::kStrip, lane::factorize, lane::solve_up, lane::solve_down,
+                      lane::add_lanes, lane::divide, lane::forward, lane::backward},
+                     {pack::vectors, pack::strips, pack::transposed_strips}});
 }
 
 }  // namespace bqbench::simd::HWY_NAMESPACE
@@ -45,6 +47,12 @@ std::vector<Target> supported_targets() {
   const auto twins = std::ranges::unique(targets, {}, &Target::lanes);
   targets.erase(twins.begin(), twins.end());
   return targets;
+}
+
+Target widest_target(int most_lanes) {
+  const std::vector<Target> targets = supported_targets();
+  return *std::find_if(targets.begin(), targets.end() - 1,
+                       [&](const Target& target) { return target.lanes <= most_lanes; });
 }
 
 }  // namespace bqbench::simd

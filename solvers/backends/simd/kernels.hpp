@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <span>
 #include <string_view>
@@ -24,6 +25,8 @@ struct BlockKernels {
   void (*gram)(ConstMatrixView b, bool add, MatrixView c, Upcoming upcoming);
   /// Overwrites S with its Cholesky factor L, and sets X = B L^-T. False on a bad pivot.
   bool (*eliminate)(MatrixView s, ConstMatrixView b, MatrixView x);
+  /// X = B L^-T. X may be B.
+  void (*divide)(ConstMatrixView l, ConstMatrixView b, MatrixView x);
   /// y = L^-1 x. Destroys the aligned x.
   void (*forward)(ConstMatrixView l, double* x, double* y);
   /// x = L^-T y, with x aligned.
@@ -38,10 +41,16 @@ constexpr std::size_t triangle(std::size_t order) {
   return order * (order + 1) / 2;
 }
 
-/// Leaves with m x n blocks and p parent columns, one to a lane: every entry is a vector.
-///
-/// A matrix is cut into strips of `LaneKernels::strip` rows, the odd rows first, and a strip is
-/// stored column by column. A strip of L ends with its diagonal triangle, row by row.
+/// A matrix whose entries are vectors. It is cut into strips of `LaneKernels::strip` rows, the odd
+/// rows first, and a strip is stored column by column.
+struct Strips {
+  double* data = nullptr;
+  int rows = 0;
+  int columns = 0;
+};
+
+/// Leaves with m x n blocks and p parent columns, one to a lane, as `Strips`. A strip of L ends
+/// with its diagonal triangle, row by row.
 struct Batch {
   int m = 0;
   int n = 0;
@@ -65,6 +74,27 @@ struct LaneKernels {
   /// sums[i * stride] += lanes [first, last) of vector i, for i < count
   void (*add_lanes)(const double* vectors, int count, int first, int last, double* sums,
                     int stride);
+  /// T^T L^-T, into the columns of x from `first` on.
+  void (*divide)(const Batch& batch, Strips x, int first);
+  /// b = L^-1 b
+  void (*forward)(const Batch& batch, double* b, Upcoming upcoming);
+  /// b = L^-T b
+  void (*backward)(const Batch& batch, double* b, Upcoming upcoming);
+};
+
+constexpr int kMostLanes = 8;
+template <class T>
+using PerLane = std::array<T, kMostLanes>;
+using Sources = PerLane<const double*>;
+
+/// Interleave an array from each lane's source.
+struct PackKernels {
+  /// Into `count` vectors that lie `step` doubles apart.
+  void (*vectors)(const Sources& from, int count, double* to, int step);
+  /// `count` columns that lie `stride` apart, into the columns from `first` on.
+  void (*strips)(const Sources& from, std::ptrdiff_t stride, int first, int count, Strips to);
+  /// Column-major matrices, transposed.
+  void (*transposed_strips)(const Sources& from, Strips to);
 };
 
 /// The kernels of one instruction set.
@@ -73,10 +103,14 @@ struct Target {
   int lanes;
   BlockKernels block;
   LaneKernels lane;
+  PackKernels pack;
 };
 
 /// Those that this CPU runs, the widest first.
 std::vector<Target> supported_targets();
+
+/// The widest of them with at most so many lanes, or else the narrowest.
+Target widest_target(int most_lanes);
 
 /// The same operations by BLAS and LAPACK, which ignore the padding.
 BlockKernels blas_kernels();

@@ -31,6 +31,13 @@ HWY_INLINE void run_strips(Step step, int rows) {
   for (int i = rows % kStrip; i < rows; i += kStrip) step.template run<kStrip>(i);
 }
 
+/// The same strips, from the last to the first.
+template <class Step>
+HWY_INLINE void run_strips_backwards(Step step, int rows) {
+  for (int i = rows - kStrip; i >= 0; i -= kStrip) step.template run<kStrip>(i);
+  run_odd_strip(step, rows % kStrip);
+}
+
 template <class T>
 HWY_INLINE T* skip(T* vectors, std::size_t count) {
   return vectors + count * kLanes;
@@ -189,6 +196,16 @@ struct SchurStrip {
   }
 };
 
+/// A bit for each lane whose factorization met a bad pivot.
+HWY_INLINE unsigned broken_lanes(const Batch& batch) {
+  const double* last_reciprocal = skip(batch.l, triangle(batch.m) - 1);
+  unsigned broken = 0;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    if (!std::isfinite(last_reciprocal[lane])) broken |= 1U << lane;
+  }
+  return broken;
+}
+
 inline unsigned factorize(const Batch& batch, const double* d, bool add, double* schur,
                           double* work, Upcoming upcoming) {
   const std::size_t m = batch.m;
@@ -197,12 +214,25 @@ inline unsigned factorize(const Batch& batch, const double* d, bool add, double*
   run_strips(CholeskyStrip{batch, d, work, ahead}, batch.m);
   run_strips(SchurStrip{batch, work, add, schur, ahead}, batch.p);
   ahead.finish();
-  const double* last_reciprocal = skip(batch.l, triangle(m) - 1);
-  unsigned broken = 0;
-  for (int lane = 0; lane < kLanes; ++lane) {
-    if (!std::isfinite(last_reciprocal[lane])) broken |= 1U << lane;
+  return broken_lanes(batch);
+}
+
+struct DivisionStrip {
+  const Batch& batch;
+  Strips x;
+  int first;
+
+  template <int R>
+  HWY_INLINE void run(std::size_t i) const {
+    Prefetcher none;
+    substitute<R>({batch.l, skip(batch.t_transposed, i * batch.m),
+                   skip(x.data, i * x.columns + R * first), none},
+                  batch.m);
   }
-  return broken;
+};
+
+inline void divide(const Batch& batch, Strips x, int first) {
+  run_strips(DivisionStrip{batch, x, first}, batch.p);
 }
 
 inline void add_lanes(const double* vectors, int count, int first, int last, double* sums,

@@ -69,9 +69,17 @@ struct BackwardStrip {
 /// b = (L L^T)^-1 b
 inline void solve_cholesky(const Batch& batch, double* b, Prefetcher& ahead) {
   run_strips(ForwardStrip{batch.l, b, ahead}, batch.m);
-  const BackwardStrip backward{batch.l, b, ahead};
-  for (int i = batch.m - kStrip; i >= 0; i -= kStrip) backward.run<kStrip>(i);
-  run_odd_strip(backward, batch.m % kStrip);
+  run_strips_backwards(BackwardStrip{batch.l, b, ahead}, batch.m);
+}
+
+inline void forward(const Batch& batch, double* b, Upcoming upcoming) {
+  Prefetcher ahead(upcoming, triangle(std::max(0, batch.m - kStrip)));
+  run_strips(ForwardStrip{batch.l, b, ahead}, batch.m);
+}
+
+inline void backward(const Batch& batch, double* b, Upcoming upcoming) {
+  Prefetcher ahead(upcoming, triangle(std::max(0, batch.m - kStrip)));
+  run_strips_backwards(BackwardStrip{batch.l, b, ahead}, batch.m);
 }
 
 HWY_INLINE Prefetcher solve_prefetcher(const Batch& batch, Upcoming upcoming) {

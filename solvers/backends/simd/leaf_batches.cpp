@@ -2,36 +2,24 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace bqbench::simd {
-namespace {
-
-/// Where the entries of each row lie in a matrix that is stored in strips, counted in vectors.
-struct StripLayout {
-  int strip;
-  int rows;
-  std::size_t columns;
-
-  [[nodiscard]] std::size_t operator()(int i, std::size_t j) const {
-    const int odd = rows % strip;
-    if (i < odd) return j * odd + i;
-    const int within = (i - odd) % strip;
-    return (i - within) * columns + j * strip + within;
-  }
-};
-
-}  // namespace
 
 LeafBatches::LeafBatches(const Tree& tree, std::span<const WavePlan> plans, const Target& target,
-                         const SingleNodes& parents)
-    : tree_(tree), parents_(parents), lanes_(target.lanes), kernels_(target.lane) {
+                         const SingleNodes& parents, Packer packer)
+    : tree_(tree),
+      parents_(parents),
+      lanes_(target.lanes),
+      kernels_(target.lane),
+      packer_(std::move(packer)) {
   std::size_t count = 0;
   for (const WavePlan& plan : plans) count += plan.batches.size();
   batches_.reserve(count);
   for (const WavePlan& plan : plans) {
     wave_start_.push_back(static_cast<int>(batches_.size()));
     for (const std::span<const int> leaves : plan.batches) {
-      Packed packed = describe(leaves);
+      Packed packed(tree, leaves);
       if (std::ssize(batches_) > wave_start_.back() && batches_.back().parent == packed.parent) {
         batches_.back().ends_run = packed.starts_run = false;
       }
@@ -64,25 +52,9 @@ LeafBatches::LeafBatches(const Tree& tree, std::span<const WavePlan> plans, cons
     packed.l = packed.a + column * packed.n;
     packed.t_transposed = packed.l + triangle(packed.m) * lanes_;
     next += footprint(packed);
-    pack(packed);
+    packer_.pack_a(packed);
+    packer_.pack_t(packed);
   }
-}
-
-LeafBatches::Packed LeafBatches::describe(std::span<const int> leaves) const {
-  Packed packed;
-  const Node& first = tree_.node(leaves.front());
-  packed.m = first.rows();
-  packed.n = first.columns();
-  packed.p = first.t.columns();
-  packed.count = static_cast<int>(leaves.size());
-  for (int lane = 0; lane < lanes_; ++lane) {
-    packed.leaf[lane] = leaves[std::min(lane, packed.count - 1)];
-    const Node& leaf = tree_.node(packed.leaf[lane]);
-    packed.parent[lane] = leaf.parent;
-    packed.row_offset[lane] = leaf.row_offset;
-    packed.column_offset[lane] = leaf.column_offset;
-  }
-  return packed;
 }
 
 std::size_t LeafBatches::footprint(const Batch& batch) const {
@@ -104,20 +76,6 @@ Upcoming LeafBatches::next_to_solve(const Packed& packed) const {
   return {next.l, next.a + footprint(next)};
 }
 
-void LeafBatches::pack(const Packed& packed) const {
-  const StripLayout in_a{kernels_.strip, packed.m, static_cast<std::size_t>(packed.n)};
-  const StripLayout in_t{kernels_.strip, packed.p, static_cast<std::size_t>(packed.m)};
-  for (int lane = 0; lane < lanes_; ++lane) {
-    const Node& leaf = tree_.node(packed.leaf[lane]);
-    leaf.a.for_each(
-        [&](int i, int j, double value) { packed.a[in_a(i, j) * lanes_ + lane] += value; });
-    if (lane >= packed.count) continue;
-    leaf.t.for_each([&](int i, int j, double value) {
-      packed.t_transposed[in_t(j, i) * lanes_ + lane] += value;
-    });
-  }
-}
-
 int LeafBatches::leaves() const {
   int count = 0;
   for (const Packed& packed : batches_) count += packed.count;
@@ -126,15 +84,6 @@ int LeafBatches::leaves() const {
 
 std::span<const LeafBatches::Packed> LeafBatches::of_wave(int wave) const {
   return std::span(batches_).subspan(wave_start_[wave], wave_start_[wave + 1] - wave_start_[wave]);
-}
-
-double* LeafBatches::gather(const double* values, const PerLane<std::size_t>& offsets,
-                            int count) const {
-  double* gathered = gathered_.data();
-  for (int lane = 0; lane < lanes_; ++lane) {
-    for (int i = 0; i < count; ++i) gathered[i * lanes_ + lane] = values[offsets[lane] + i];
-  }
-  return gathered;
 }
 
 template <class Visit>
@@ -148,9 +97,10 @@ void LeafBatches::for_each_parent(const Packed& packed, Visit visit) const {
 
 void LeafBatches::factorize(int wave, std::span<const double> d, Sweep& sweep) {
   for (const Packed& packed : of_wave(wave)) {
-    unsigned broken = kernels_.factorize(packed, gather(d.data(), packed.column_offset, packed.n),
-                                         !packed.starts_run, of_parents_.data(), work_.data(),
-                                         next_to_factorize(packed));
+    packer_.gather_columns(packed, d.data(), gathered_.data());
+    unsigned broken =
+        kernels_.factorize(packed, gathered_.data(), !packed.starts_run, of_parents_.data(),
+                           work_.data(), next_to_factorize(packed));
     for (; broken != 0; broken &= broken - 1) {
       sweep.note_breakdown(tree_.node(packed.leaf[std::countr_zero(broken)]));
     }
@@ -168,8 +118,8 @@ void LeafBatches::solve_up(int wave, std::span<const double> b) {
   double* g = of_parents_.data();
   for (const Packed& packed : of_wave(wave)) {
     if (packed.starts_run) std::fill_n(g, packed.p * lanes_, 0.0);
-    kernels_.solve_up(packed, gather(b.data(), packed.row_offset, packed.m), g,
-                      next_to_solve(packed));
+    packer_.gather_rows(packed, b.data(), gathered_.data());
+    kernels_.solve_up(packed, gathered_.data(), g, next_to_solve(packed));
     if (!packed.ends_run) continue;
     for_each_parent(packed, [&](const ParentSums& sums, int first, int last) {
       kernels_.add_lanes(g, packed.p, first, last, sums.g, 1);
@@ -184,11 +134,9 @@ void LeafBatches::solve_down(int wave, std::span<const double> b, std::span<doub
       const double* of_parent = parents_.sums(packed.parent[lane]).g;
       for (int j = 0; j < packed.p; ++j) x[j * lanes_ + lane] = of_parent[j];
     }
-    double* r = gather(b.data(), packed.row_offset, packed.m);
-    kernels_.solve_down(packed, x, r, next_to_solve(packed));
-    for (int lane = 0; lane < packed.count; ++lane) {
-      for (int i = 0; i < packed.m; ++i) dy[packed.row_offset[lane] + i] = r[i * lanes_ + lane];
-    }
+    packer_.gather_rows(packed, b.data(), gathered_.data());
+    kernels_.solve_down(packed, x, gathered_.data(), next_to_solve(packed));
+    packer_.scatter_rows(packed, gathered_.data(), dy.data());
   }
 }
 

@@ -44,6 +44,7 @@ WavePlan plan_wave(const Tree& tree, const Wave& wave, int lanes, std::optional<
     }
     rest = rest.subspan(count);
   }
+  std::ranges::sort(plan.singles);
   return plan;
 }
 

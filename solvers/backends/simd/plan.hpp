@@ -18,6 +18,7 @@ enum class Kernel {
 struct WavePlan {
   /// Each is one to `lanes` leaves of one shape.
   std::vector<std::span<const int>> batches;
+  /// In the order of the tree.
   std::vector<int> singles;
   /// What `batches` points into.
   std::vector<int> leaves;

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "solvers/backends/simd/leaf_batches.hpp"
 #include "solvers/backends/simd/single_nodes.hpp"
 #include "solvers/backends/simd/work.hpp"
@@ -13,10 +11,8 @@ namespace {
 
 /// The widest that all ranks run, since the holders of a node must round alike. Collective.
 simd::Target common_target(const Communicator& comm, std::optional<int> most_lanes) {
-  const std::vector<simd::Target> targets = simd::supported_targets();
-  const double limit = comm.min(most_lanes.value_or(targets.front().lanes));
-  return *std::find_if(targets.begin(), targets.end() - 1,
-                       [&](const simd::Target& target) { return target.lanes <= limit; });
+  const int lanes = simd::widest_target(most_lanes.value_or(simd::kMostLanes)).lanes;
+  return simd::widest_target(static_cast<int>(comm.min(lanes)));
 }
 
 class SimdBackend final : public Backend, public StatesEffort {
@@ -32,8 +28,10 @@ class SimdBackend final : public Backend, public StatesEffort {
     tree.comm().agree([&] {
       const auto plans = simd::plan_waves(tree, target.lanes, choices_.kernel);
       batches_.reset();
-      singles_ = std::make_unique<simd::SingleNodes>(tree, plans, target, choices_.kernel);
-      batches_ = std::make_unique<simd::LeafBatches>(tree, plans, target, *singles_);
+      simd::Packer packer(tree, plans, target);
+      singles_ = std::make_unique<simd::SingleNodes>(tree, plans, target, choices_.kernel, packer);
+      batches_ =
+          std::make_unique<simd::LeafBatches>(tree, plans, target, *singles_, std::move(packer));
     });
     settings_ = fmt::format("{}; nodes by kernel: lanes {}, block {}, BLAS {}", target.name,
                             batches_->leaves(), singles_->count(simd::Kernel::block),

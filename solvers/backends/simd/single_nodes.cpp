@@ -8,30 +8,12 @@
 
 #include <algorithm>
 
+#include "solvers/backends/simd/layout.hpp"
 #include "solvers/linalg/lapack.hpp"
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench::simd {
 namespace {
-
-int padded(int rows, int lanes) {
-  return (rows + lanes - 1) / lanes * lanes;
-}
-
-/// A stride that is a multiple of 256 bytes would crowd a row into few of the cache's sets.
-int stride_for(int rows, int lanes) {
-  const int stride = padded(rows, lanes);
-  return stride > 0 && stride % 32 == 0 ? stride + 8 : stride;
-}
-
-std::size_t footprint(int rows, int columns, int lanes) {
-  return static_cast<std::size_t>(stride_for(rows, lanes)) * columns;
-}
-
-/// A matrix in the `footprint` at `storage`, laid out as `BlockKernels` asks.
-MatrixView padded_view(double* storage, int rows, int columns, int lanes) {
-  return {storage + (padded(rows, lanes) - rows), rows, columns, stride_for(rows, lanes)};
-}
 
 /// A solve's steps wait on one another, so they would take their cache misses one at a time.
 void prefetch(Upcoming range) {
@@ -43,7 +25,7 @@ void prefetch(Upcoming range) {
 }  // namespace
 
 SingleNodes::SingleNodes(const Tree& tree, std::span<const WavePlan> plans, const Target& target,
-                         std::optional<Kernel> forced)
+                         std::optional<Kernel> forced, Packer& packer)
     : lanes_(target.lanes), block_(target.block), place_(tree.nodes().size(), -1) {
   std::size_t most_work = 0;
   std::size_t longest_message = 0;
@@ -75,9 +57,8 @@ SingleNodes::SingleNodes(const Tree& tree, std::span<const WavePlan> plans, cons
   arena_ = Arena(lay_out(nullptr) + lanes_);
   lay_out(arena_.data());
   for (const Packed& packed : nodes_) {
-    packed.node->a.for_each([&](int i, int j, double value) { packed.a(i, j) += value; });
-    packed.node->t.for_each(
-        [&](int i, int j, double value) { packed.t_transposed(j, i) += value; });
+    packer.copy(packed.node->a, packed.a);
+    packer.transpose(packed.node->t, packed.t_transposed);
   }
 }
 
@@ -117,10 +98,7 @@ const BlockKernels& SingleNodes::kernels(const Packed& packed) const {
 }
 
 void SingleNodes::clear_h() {
-  for (const int place : parents_) {
-    const MatrixView h = nodes_[place].sums.h;
-    std::fill_n(h.data + h.rows - padded(h.rows, lanes_), footprint(h.rows, h.rows, lanes_), 0.0);
-  }
+  for (const int place : parents_) clear(nodes_[place].sums.h, lanes_);
 }
 
 void SingleNodes::combine_h(int wave, const Team& team) {
@@ -181,19 +159,12 @@ void SingleNodes::combine_g(int wave, const Team& team) {
   }
 }
 
-double* SingleNodes::stage(std::span<const double> r) {
-  const int rows = static_cast<int>(r.size());
-  double* first = std::fill_n(staged_.data(), padded(rows, lanes_) - rows, 0.0);
-  std::ranges::copy(r, first);
-  return first;
-}
-
 void SingleNodes::solve_up(int wave, std::span<const double> b, std::span<double> dy) {
   for (const Packed& packed : of_wave(wave)) {
     const Node& node = *packed.node;
     const BlockKernels& use = kernels(packed);
     prefetch({packed.t_transposed.data, packed.storage.data() + packed.storage.size()});
-    double* r = stage(part(b, node, Axis::rows));
+    double* r = stage(part(b, node, Axis::rows), staged_.data(), lanes_);
     if (!node.leaf) {
       use.forward(packed.sums.h, packed.sums.g, halfway_.data());
       std::copy_n(halfway_.data(), node.columns(), packed.sums.g);
@@ -212,7 +183,7 @@ void SingleNodes::solve_down(int wave, std::span<double> dy) {
     const Node& node = *packed.node;
     const BlockKernels& use = kernels(packed);
     prefetch({packed.t_transposed.data, packed.storage.data() + packed.storage.size()});
-    double* r = stage(part(dy, node, Axis::rows));
+    double* r = stage(part(dy, node, Axis::rows), staged_.data(), lanes_);
     if (node.parent >= 0) {
       use.add_transposed_product(-1, packed.t_transposed, sums(node.parent).g, r);
     }

@@ -5,7 +5,7 @@
 
 #include "solvers/backends/simd/arena.hpp"
 #include "solvers/backends/simd/kernels.hpp"
-#include "solvers/backends/simd/plan.hpp"
+#include "solvers/backends/simd/packer.hpp"
 #include "solvers/backends/sweep.hpp"
 
 namespace bqbench::simd {
@@ -21,7 +21,7 @@ class SingleNodes {
  public:
   /// Packs the `singles` of each wave's plan. `tree` must outlive this.
   SingleNodes(const Tree& tree, std::span<const WavePlan> plans, const Target& target,
-              std::optional<Kernel> forced);
+              std::optional<Kernel> forced, Packer& packer);
 
   /// Of the node with this index in the tree, which must have children.
   [[nodiscard]] const ParentSums& sums(int index) const { return nodes_[place_[index]].sums; }
@@ -57,8 +57,6 @@ class SingleNodes {
   [[nodiscard]] std::span<const Packed> of_wave(int wave) const;
   [[nodiscard]] const BlockKernels& kernels(const Packed& packed) const;
   bool factorize(const Packed& packed, const double* d, Upcoming next);
-  /// A copy of r with the alignment and padding that the kernels want.
-  double* stage(std::span<const double> r);
 
   int lanes_;
   BlockKernels block_;

@@ -2,10 +2,12 @@
 
 #include <gtest/gtest.h>
 
+#include <limits>
 #include <vector>
 
 #include "generators/lp/random_lp.hpp"
 #include "generators/random/random_instance.hpp"
+#include "generators/random/stream.hpp"
 #include "solvers/backends/paper/paper.hpp"
 #include "solvers/backends/refinement.hpp"
 #include "solvers/ipm/iterate.hpp"
@@ -13,6 +15,22 @@
 
 namespace bqbench {
 namespace {
+
+/// bq-qr with all leaves in batches, and with none.
+std::vector<BackendInfo> with_each_kernel() {
+  std::vector<BackendInfo> infos;
+  for (const simd::Kernel kernel : {simd::Kernel::lanes, simd::Kernel::block}) {
+    infos.push_back(bq_qr_backend());
+    infos.back().create = [kernel](const BackendOptions& options) {
+      return create_qr_backend(options, kernel);
+    };
+  }
+  return infos;
+}
+
+void expect_each_kernel_conforms(const ConformanceCase& test) {
+  for (const BackendInfo& info : with_each_kernel()) expect_conforms(info, test);
+}
 
 /// After at most two refinements; 1 for a breakdown.
 double refined_error(const BackendInfo& info, const IterateSystem& system) {
@@ -34,7 +52,9 @@ TEST(ParallelQr, StaysAccurateAtIteratesWhereThePapersFormulasFail) {
     const LinearProgram lp = random_lp(shape, seed, LpKind::feasible, world()).lp;
     for (const double mu : {1e-3, 1e-6, 1e-8, 1e-9}) {
       const IterateSystem system = system_at_mu(lp, mu, backends);
-      EXPECT_LE(refined_error(bq_qr_backend(), system), 1e-14) << "at " << system.d_ratio;
+      for (const BackendInfo& info : with_each_kernel()) {
+        EXPECT_LE(refined_error(info, system), 1e-14) << "at " << system.d_ratio;
+      }
       worst_of_paper = std::max(worst_of_paper, refined_error(bq_mpi_backend(), system));
       widest = std::max(widest, system.d_ratio);
     }
@@ -45,17 +65,30 @@ TEST(ParallelQr, StaysAccurateAtIteratesWhereThePapersFormulasFail) {
 
 TEST(Qr, ConformsAtEveryStripWidthOnEveryTarget) {
   on_every_target(bq_qr_backend(), [] {
-    for (const int m : {1, 2, 3, 7, 8, 9, 17, 25, 33, 41, 50}) {
-      expect_conforms(bq_qr_backend(),
-                      {std::to_string(m), regular_shape(m, m + 6, std::vector{1, 2})});
+    for (const int m : {1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 14, 17, 25, 43}) {
+      expect_each_kernel_conforms({std::to_string(m), regular_shape(m, m + 6, std::vector{1, 2})});
     }
   });
 }
 
+// Batches then hold siblings, cousins and spare lanes, and sit in panels beside single nodes.
+TEST(ParallelQr, MixesShapesAndParentsOnEveryTarget) {
+  on_every_target(bq_qr_backend(), [] {
+    for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+      TreeShape shape = ragged_shape(3, 9, 1, seed);
+      RandomStream random(seed, 0, 0);
+      for (int id = 0; id < shape.size(); ++id) {
+        shape.rows[id] = random.integer(0, 2);
+        shape.columns[id] = random.integer(5, 6);
+      }
+      expect_each_kernel_conforms({std::to_string(seed), shape});
+    }
+    expect_each_kernel_conforms({"cousins", regular_shape(9, 11, std::vector{2, 11})});
+  });
+}
+
 TEST(ParallelQr, SplitsSiblingsOverSeveralPanels) {
-  TreeShape shape = regular_shape(4, 6, std::vector{30});
-  shape.columns[0] = 90;
-  expect_conforms(bq_qr_backend(), {"wide root", shape});
+  expect_each_kernel_conforms({"many siblings", regular_shape(2, 3, std::vector{260})});
 }
 
 // A rank that does not own the root starts from R = 0, and what one row leaves of each further
@@ -63,28 +96,49 @@ TEST(ParallelQr, SplitsSiblingsOverSeveralPanels) {
 TEST(ParallelQr, SurvivesColumnsThatUnderflow) {
   TreeShape shape = regular_shape(1, 3, std::vector{5});
   shape.columns[0] = 60;
-  expect_conforms(bq_qr_backend(), {"single rows", shape});
+  expect_each_kernel_conforms({"single rows", shape});
 }
 
 TEST(ParallelQr, TakesNodesWithoutRowsOrColumns) {
-  expect_conforms(bq_qr_backend(),
-                  {"empty", {{-1, 0, 0, 1, 1, 2}, {0, 0, 0, 2, 3, 0}, {4, 0, 2, 5, 5, 0}}});
+  expect_each_kernel_conforms(
+      {"empty", {{-1, 0, 0, 1, 1, 2}, {0, 0, 0, 2, 3, 0}, {4, 0, 2, 5, 5, 0}}});
 }
 
 TEST(ParallelQr, NamesTheNodeThatBreaksDown) {
   TreeShape shape = regular_shape(3, 5, std::vector{2, 3});
   const Instance instance = random_instance(random_tree(shape, 1, world()), 1);
-  EXPECT_EQ(broken_node(bq_qr_backend(), instance.tree, instance.d), -1);
-  for (const int id : {0, 2, 6}) {
-    std::vector<double> d = instance.d;
-    for (const Node& node : instance.tree.nodes()) {
-      if (node.id == id) d[node.column_offset + 1] = -1;
-    }
-    EXPECT_EQ(broken_node(bq_qr_backend(), instance.tree, d), id);
-  }
   shape.rows[4] = 6;
   const Instance tall = random_instance(random_tree(shape, 1, world()), 1);
-  EXPECT_EQ(broken_node(bq_qr_backend(), tall.tree, tall.d), 4);
+  for (const BackendInfo& info : with_each_kernel()) {
+    EXPECT_EQ(broken_node(info, instance.tree, instance.d), -1);
+    for (const int id : {0, 2, 6}) {
+      std::vector<double> d = instance.d;
+      for (const Node& node : instance.tree.nodes()) {
+        if (node.id == id) d[node.column_offset + 1] = -1;
+      }
+      EXPECT_EQ(broken_node(info, instance.tree, d), id);
+    }
+    EXPECT_EQ(broken_node(info, tall.tree, tall.d), 4);
+  }
+}
+
+TEST(ParallelQr, ForgetsNumbersThatWereNotFinite) {
+  const Instance instance =
+      random_instance(random_tree(regular_shape(5, 7, std::vector{2, 11}), 1, world()), 1);
+  const std::vector<double> bad(instance.d.size(), std::numeric_limits<double>::quiet_NaN());
+  for (const BackendInfo& info : with_each_kernel()) {
+    const auto backend = info.create({});
+    backend->analyze(instance.tree);
+    backend->factorize(instance.d);
+    std::vector<double> before(instance.b.size());
+    std::vector<double> after(instance.b.size());
+    backend->solve(instance.b, before);
+    backend->solve(std::span(bad).first(after.size()), after);
+    EXPECT_THROW(backend->factorize(bad), Breakdown);
+    backend->factorize(instance.d);
+    backend->solve(instance.b, after);
+    EXPECT_EQ(before, after);
+  }
 }
 
 }  // namespace
