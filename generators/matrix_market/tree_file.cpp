@@ -16,16 +16,17 @@ namespace {
 
 constexpr int kLargestSize = std::numeric_limits<int>::max();
 
-/// MATLAB writes a list of one as a bare number, and NumPy may write 2 as 2.0.
+/// MATLAB writes a list of one as a bare number. Other tools write 2 as 2.0 or "2".
 std::vector<int> integer_list(const nlohmann::json& tree, const char* key) {
   if (!tree.contains(key)) throw InputError(fmt::format("the list '{}' is missing", key));
   if (tree[key].is_object()) throw InputError(fmt::format("'{}' must be a list", key));
   std::vector<int> list;
   for (const nlohmann::json& item : tree[key]) {
-    const double value = item.is_number() ? item.get<double>() : std::nan("");
+    const std::string word = item.is_string() ? item.get<std::string>() : item.dump();
+    const double value = parse_real(trimmed(word)).value_or(std::nan(""));
     if (value != std::trunc(value) || std::abs(value) > kLargestSize) {
       throw InputError(fmt::format(
-          "{}[{}] is {}, {}", key, list.size(), quote(item.dump()),
+          "{}[{}] is {}, {}", key, list.size(), quote(word),
           value == std::trunc(value) ? "which overflows 2^31 - 1" : "not a whole number"));
     }
     list.push_back(static_cast<int>(value));

@@ -85,12 +85,12 @@ def _explanation(study: Study, fit: Fit) -> list[Callout]:
                           f"NP={fitted}")
     return [
         Callout(f"What it explains: three numbers give the paper's {len(cells)} cells to "
-                f"{mean(fit.errors(cells)):.0%} on average, and a row that they were not fitted to "
-                f"to {mean(held_out_errors(fit.kk, cells).values()):.0%}. So that code had serial "
-                f"work in proportion to the data, {units.seconds(fit.a)} a node, which agrees with "
-                f"the authors' remark on I/O, and a cost of {units.seconds(fit.c)} for each "
-                f"process. At k={k} and NP={ranks} these are {serial:.0%} and {per_process:.0%} of "
-                "the time, which is why the speed-up stalls."),
+                f"{mean(fit.errors(cells)):.0%} on average. On a row left out of the fit, the "
+                f"error is {mean(held_out_errors(fit.kk, cells).values()):.0%}. So that code had "
+                f"serial work in proportion to the data, {units.seconds(fit.a)} a node, which "
+                f"agrees with the authors' remark on I/O, and a cost of {units.seconds(fit.c)} for "
+                f"each process. At k={k} and NP={ranks} these are {serial:.0%} and "
+                f"{per_process:.0%} of the time, which is why the speed-up stalls."),
         Callout("What it does not explain: " + "; ".join(missed) + f". Its worst cell is "
                 f"{max(fit.errors(cells)):.0%} off. Nor does it say why a node took "
                 f"{units.seconds(fit.b)}, or prove that I/O is the cause.", "missing")]

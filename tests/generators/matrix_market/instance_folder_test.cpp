@@ -72,7 +72,7 @@ TEST(InstanceFolder, SparseBlocksSharePatterns) {
 
 TEST(InstanceFolder, ReadsWhatOtherToolsWrite) {
   SmallInstance folder;
-  folder.write("tree.json", R"({"parent": [-1.0, 0, 0], "rows": [1, 1, 1], "columns": [3, 3, 3]})");
+  folder.write("tree.json", R"({"parent": [-1.0, 0, 0], "rows": [1, "1", 1], "columns": [3,3,3]})");
   folder.write("A.mtx",
                "%%matrixmarket MATRIX Coordinate integer General\n% note\n\n 3\t9 4\n"
                "1 2 1\n2 9 0\n% more\n1 1 7\n1 2 2");
