@@ -148,9 +148,7 @@ class Dispatch {
   std::vector<int> carried_;  // by bus: the column that the next hour depends on
 };
 
-}  // namespace
-
-std::vector<Stage> stages_of(const GridModel& model, int stages, std::uint64_t seed) {
+void check_size(const GridModel& model, int stages) {
   if (model.buses < 1 || model.hours < 1 || 1.0 * model.buses * model.hours > kMostBusHours) {
     throw InputError(fmt::format(
         "the grid model cannot have {} buses and {} hours: their product must be 1 to {:.0f}",
@@ -160,6 +158,29 @@ std::vector<Stage> stages_of(const GridModel& model, int stages, std::uint64_t s
     throw InputError(
         fmt::format("the grid model has two stages, and the fan-out gives {}", stages));
   }
+}
+
+}  // namespace
+
+std::vector<StageSize> sizes_of(const GridModel& model, int stages) {
+  check_size(model, stages);
+  const auto sites = [&](Site kind) { return std::ceil(1.0 * (model.buses - kind) / +kSiteCycle); };
+  RandomStream random(0, 0, kData);
+  const auto lines = static_cast<double>(brick_network(model.buses, random).size());
+  const double buses = model.buses;
+  const double hours = model.hours;
+  const double plants = sites(kThermal) + sites(kWind);
+  const double batteries = sites(kBattery);
+  const double ramps = (hours - 1) * sites(kThermal);
+  return {{.nodes = 1, .rows = 1, .columns = plants + batteries, .nonzeros = plants + batteries},
+          {.rows = hours * (buses + lines + plants + 2 * batteries) + ramps,
+           .columns = hours * (2 * buses + lines + plants + 3 * batteries),
+           .nonzeros =
+               hours * (buses + 5 * lines + 3 * plants + 8 * batteries) + 3 * ramps - batteries}};
+}
+
+std::vector<Stage> stages_of(const GridModel& model, int stages, std::uint64_t seed) {
+  check_size(model, stages);
   RandomStream random(seed, 0, kData);
   std::vector<Stage> both(1);
   Stage::Row budget{"budget", -kUnbounded, kBudgetPerBus * model.buses, {}};

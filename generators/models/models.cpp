@@ -111,14 +111,11 @@ LinearProgram model_lp(const Model& model, std::span<const int> fanout, std::uin
 }
 
 std::vector<StageSize> model_stage_sizes(const Model& model, std::span<const int> fanout) {
-  std::vector<StageSize> sizes;
-  for (const Stage& stage : model_stages(model, fanout, 0)) {
-    StageSize size{.nodes = sizes.empty() ? 1 : sizes.back().nodes * fanout[sizes.size() - 1],
-                   .rows = static_cast<double>(stage.rows.size()),
-                   .columns = static_cast<double>(stage.columns.size()),
-                   .parent_columns = sizes.empty() ? 0 : sizes.back().columns};
-    for (const Stage::Row& row : stage.rows) size.nonzeros += row.own.size() + row.parent.size();
-    sizes.push_back(size);
+  const int stages = static_cast<int>(fanout.size()) + 1;
+  auto sizes = std::visit([&](const auto& one) { return models::sizes_of(one, stages); }, model);
+  for (int s = 1; s < stages; ++s) {
+    sizes[s].nodes = sizes[s - 1].nodes * fanout[s - 1];
+    sizes[s].parent_columns = sizes[s - 1].columns;
   }
   return sizes;
 }

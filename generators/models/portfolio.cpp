@@ -77,14 +77,28 @@ Stage fund_stage(const std::vector<Asset>& assets, bool first, bool last) {
   return stage;
 }
 
-}  // namespace
-
-std::vector<Stage> stages_of(const PortfolioModel& model, int stages, std::uint64_t seed) {
+void check_size(const PortfolioModel& model, int stages) {
   if (model.assets < 1 || model.assets > kMostAssets) {
     throw InputError(
         fmt::format("the portfolio model takes 1 to {} assets, not {}", kMostAssets, model.assets));
   }
   if (stages < 2) throw InputError("the portfolio model needs at least two stages");
+}
+
+}  // namespace
+
+std::vector<StageSize> sizes_of(const PortfolioModel& model, int stages) {
+  check_size(model, stages);
+  const double n = model.assets;
+  std::vector<StageSize> sizes(stages,
+                               {.rows = 2 * n + 2, .columns = 3 * n + 3, .nonzeros = 9 * n + 5});
+  sizes.front() = {.nodes = 1, .rows = 2 * n + 2, .columns = 3 * n + 2, .nonzeros = 8 * n + 3};
+  sizes.back() = {.rows = n + 3, .columns = 3 * n + 5, .nonzeros = 7 * n + 8};
+  return sizes;
+}
+
+std::vector<Stage> stages_of(const PortfolioModel& model, int stages, std::uint64_t seed) {
+  check_size(model, stages);
   RandomStream random(seed, 0, kData);
   std::vector<Asset> assets;
   for (int a = 0; a < model.assets; ++a) {

@@ -57,4 +57,8 @@ enum Purpose : std::uint64_t { kData = 32, kFactors };
 std::vector<Stage> stages_of(const PortfolioModel& model, int stages, std::uint64_t seed);
 std::vector<Stage> stages_of(const GridModel& model, int stages, std::uint64_t seed);
 
+// One node of each stage, counted and not built, so that a model too large is refused at once.
+std::vector<StageSize> sizes_of(const PortfolioModel& model, int stages);
+std::vector<StageSize> sizes_of(const GridModel& model, int stages);
+
 }  // namespace bqbench::models

@@ -150,6 +150,7 @@ def test_no_optimum_is_a_bad_answer_with_a_reason(program, words, status):
     (["--backend", "bq-serial", "--ranks", 2], "one rank only"),
     (["--backend", "bq-mpi", "--fanout", "2x2x2"], "at most 3 stages"),
     (["--block", "2000x4000", "--k", 1000000], "would need about"),
+    (["--model", "grid", "--buses", 20000, "--hours", 100, "--k", 10**6], "would need about"),
     (["--out", "same", "--solution", "same"], "is the file of --out"),
     (["missing.cor"], "missing"),
     (["awkward", "--k", 3], "cannot be combined"),

@@ -34,11 +34,15 @@ TEST(ParallelModels, EverySizeAndSeedHasOneOptimumOnAnyNumberOfRanks) {
                 1e-6 * (1 + std::abs(alone)));
     EXPECT_NE(optimum(model_lp(model, fanout, seed + 100)), alone);
 
+    const std::vector<StageSize> stages = model_stage_sizes(model, fanout);
     double nonzeros = 0;
-    for (const StageSize& stage : model_stage_sizes(model, fanout)) {
-      nonzeros += stage.nodes * stage.nonzeros;
-    }
+    for (const StageSize& stage : stages) nonzeros += stage.nodes * stage.nonzeros;
     EXPECT_EQ(nonzeros, totals(lp.tree).nonzeros);
+    for (const Node& node : lp.tree.nodes()) {
+      EXPECT_EQ(stages[node.depth].rows, node.rows());
+      EXPECT_EQ(stages[node.depth].columns, node.columns());
+      EXPECT_EQ(stages[node.depth].parent_columns, node.t.columns());
+    }
   }
 }
 
