@@ -56,6 +56,9 @@ target_link_libraries(bqbench_experiments
 
 add_executable(bqbench cli/main.cpp)
 target_link_libraries(bqbench PRIVATE bqbench_experiments bqbench_highway_timer CLI11::CLI11)
+# Callgrind must find these in a stripped program too.
+target_link_options(bqbench PRIVATE
+  LINKER:--export-dynamic-symbol=bqbench_phase_starts,--export-dynamic-symbol=bqbench_phase_ends)
 set_target_properties(bqbench PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_BINDIR}")
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "experiments/runner/calibration.hpp"
+#include "experiments/runner/instructions.hpp"
 #include "experiments/runner/runner.hpp"
 #include "generators/matrix_market/instance_folder.hpp"
 
@@ -51,7 +52,9 @@ void Experiment::dump_to(const std::string& folder) {
 
 bool Experiment::run(bool name_failures) {
   const bool calibrated = use_calibrated_host(cases_, launcher_, results_, out_.parent_path());
-  return run_cases(cases_, launcher_, results_, title_, name_failures) && calibrated;
+  const bool all_ok = run_cases(cases_, launcher_, results_, title_, name_failures);
+  count_instructions(cases_, launcher_, results_);
+  return all_ok && calibrated;
 }
 
 }  // namespace bqbench

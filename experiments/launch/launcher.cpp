@@ -5,6 +5,7 @@
 
 #include <filesystem>
 
+#include "experiments/launch/callgrind.hpp"
 #include "experiments/launch/context.hpp"
 #include "experiments/launch/mpiexec.hpp"
 #include "experiments/launch/origin.hpp"
@@ -146,6 +147,7 @@ Program Launcher::worker_program(std::optional<Task> task, const Placement& plac
     program.environment["OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"] = "1";
   }
   program.words.insert(program.words.end(), {installation::program(), "worker", encode_job(job)});
+  if (!placement.callgrind_folder.empty()) put_under_callgrind(program, placement.callgrind_folder);
   return program;
 }
 

@@ -124,6 +124,7 @@ void append_cases(const Settings& sweep, const Launcher& launcher, std::vector<C
         if (one.placement.blas_kernel == "default") one.placement.blas_kernel.clear();
         one.job.instance = instance;
         one.placement.calls_mpi = backend_of(one).calls_mpi;
+        one.count_instructions = sweep.flag("instructions") && one.countable();
         const bool counted = placement.simulated() && common.job.clock == ClockKind::counted;
         const bool once = counted && sweep.flag("once");
         one.job.warmup = counted ? 0 : common.job.warmup;
@@ -180,6 +181,7 @@ const std::vector<Option>& sweep_options() {
          {"blas-kernel", "NAME",
           "OpenBLAS's kernel, such as Haswell; fastest tries the likely two"},
          {"probe", "WHAT", "Note the core's peak or bandwidth, or what auto would choose"},
+         {"instructions", "", "Count the instructions of one-rank cases too, by Callgrind"},
          {"time-budget", "SECONDS", "Skip a case estimated to take longer (default 300)"},
          {"memory-budget", "SIZE", "Skip a case estimated to need more (default 80% of memory)"},
          {"timeout", "SECONDS",

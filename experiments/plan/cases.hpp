@@ -15,6 +15,7 @@ struct Case {
   Placement placement;
   int rounds = 1;
   bool whole_solve = false;  ///< it yields an entry of `solves` in place of a record
+  bool count_instructions = false;
   bool oversubscribe = false;
   bool calibrate = false;  ///< `host` gets fresh rates, measured in turns with such cases
   double time_budget = 0;
@@ -22,6 +23,11 @@ struct Case {
   double timeout = 0;         ///< 0 to derive it from the estimate
   std::string base_instance;  ///< names the instance before any weak scaling
   std::string group;          ///< cases of one group take turns, round by round
+
+  /// Waiting ranks spin, so only a lone one executes the same instructions each time.
+  [[nodiscard]] bool countable() const {
+    return placement.ranks == 1 && !placement.simulated() && !whole_solve;
+  }
 };
 
 /// The options that describe a sweep.

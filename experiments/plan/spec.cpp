@@ -9,6 +9,7 @@
 #include "experiments/plan/instance_options.hpp"
 #include "experiments/records/json.hpp"
 #include "experiments/system/installation.hpp"
+#include "experiments/system/output_file.hpp"
 #include "generators/text/json_file.hpp"
 #include "generators/text/words.hpp"
 
@@ -178,6 +179,10 @@ fs::path find_spec(const std::string& name) {
 
 Spec read_spec(const fs::path& path, bool quick) {
   return SpecReader(path, quick).read();
+}
+
+void write_spec(const fs::path& path, const std::vector<OptionValues>& sweeps) {
+  write_atomically(path, to_text({{"sweeps", sweeps}}));
 }
 
 Spec with_flags(Spec spec, const Settings& flags) {

@@ -23,4 +23,10 @@ Spec read_spec(const std::filesystem::path& path, bool quick);
 /// Lets `flags` override every sweep. A flag that picks the tree displaces the other ways to do so.
 Spec with_flags(Spec spec, const Settings& flags);
 
+/// Options by name. A flag has the value "true".
+using OptionValues = std::map<std::string, std::string>;
+
+/// Writes a spec of these sweeps. Paths in them must be absolute.
+void write_spec(const std::filesystem::path& path, const std::vector<OptionValues>& sweeps);
+
 }  // namespace bqbench

@@ -50,6 +50,24 @@ void Record::Network::fields(Fields& io) {
   io("communication", communication, Fields::kAlways);
 }
 
+void Record::Received::fields(Fields& io) {
+  io("messages", messages, Fields::kRequired);
+  io("bytes", bytes, Fields::kRequired);
+  io("most_messages", most_messages, Fields::kRequired);
+  io("most_bytes", most_bytes, Fields::kRequired);
+}
+
+void Record::Profile::fields(Fields& io) {
+  io("total", total, Fields::kRequired);
+  io("functions", functions);
+}
+
+void Record::Instructions::fields(Fields& io) {
+  io("analyze", analyze, Fields::kRequired);
+  io("factorize", factorize, Fields::kRequired);
+  io("solve", solve, Fields::kRequired);
+}
+
 void Record::Estimate::fields(Fields& io) {
   io("seconds", seconds, Fields::kAlways);
   io("bytes", bytes, Fields::kAlways);
@@ -71,6 +89,9 @@ void Record::fields(Fields& io) {
   io("peak_rss_bytes", peak_rss_bytes);
   io("received_bytes", received_bytes);
   io("busiest_seconds", busiest_seconds);
+  io("traffic", traffic);
+  io("instructions", instructions);
+  io("uncounted", uncounted);
   io("networks", networks);
   io("settings", settings);
   io("auto", automatic);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -51,6 +52,21 @@ struct Record {
     double communication = 0;
     void fields(Fields& io);
   };
+  /// What arrives in a factorize plus solve: over all ranks, and the most at any one.
+  struct Received {
+    double messages = 0, bytes = 0, most_messages = 0, most_bytes = 0;
+    void fields(Fields& io);
+  };
+  /// The instructions of one phase.
+  struct Profile {
+    std::int64_t total = 0;
+    std::map<std::string, std::int64_t> functions;
+    void fields(Fields& io);
+  };
+  struct Instructions {
+    Profile analyze, factorize, solve;
+    void fields(Fields& io);
+  };
   struct Estimate {
     double seconds = 0;
     double bytes = 0;
@@ -72,6 +88,9 @@ struct Record {
   std::optional<double> peak_rss_bytes = {};
   std::optional<double> received_bytes = {};
   std::optional<double> busiest_seconds = {};
+  std::optional<Received> traffic = {};
+  std::optional<Instructions> instructions = {};
+  std::string uncounted = {};  ///< why there are none, though they were asked for
   std::vector<Network> networks = {};
   std::string settings = {};
   std::string automatic = {};

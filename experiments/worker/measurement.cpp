@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "solvers/backends/effort.hpp"
+#include "solvers/parallel/traffic.hpp"
 
 namespace bqbench {
 namespace {
@@ -92,6 +93,8 @@ void Measurement::sample() {
   if (worker_.counted == nullptr) return;
   record_.busiest_seconds =
       comm.max(timed.in(Activity::compute) + timed.in(Activity::coordination));
+  record_.traffic = {comm.sum(timed.messages), comm.sum(timed.message_bytes),
+                     comm.max(timed.messages), comm.max(timed.message_bytes)};
 }
 
 void Measurement::map_networks() {
@@ -131,7 +134,11 @@ Measurement::Pass Measurement::pass() {
   const auto time = [&](const auto& phase) {
     timer_.take_activities();
     const std::uint64_t before = worker_.comm.received_bytes();
+    const Traffic earlier = traffic_of(worker_.comm);
     const double seconds = timer_.time(phase);
+    const Traffic later = traffic_of(worker_.comm);
+    timed.messages += static_cast<double>(later.messages - earlier.messages);
+    timed.message_bytes += static_cast<double>(later.bytes - earlier.bytes);
     timed.received_bytes += static_cast<double>(worker_.comm.received_bytes() - before);
     const std::array<double, 3> activities = timer_.take_activities();
     for (int a = 0; a < 3; ++a) timed.activities[a] += activities[a];

@@ -35,6 +35,8 @@ class Measurement {
     double factorize = 0;
     double solve = 0;
     double received_bytes = 0;
+    double messages = 0;
+    double message_bytes = 0;  ///< with those of MPI's own collectives
     std::array<double, 3> activities{};
 
     [[nodiscard]] double in(Activity activity) const {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "experiments/worker/calibrate.hpp"
+#include "experiments/worker/count.hpp"
 #include "experiments/worker/examine.hpp"
 #include "experiments/worker/measure.hpp"
 #include "experiments/worker/solve.hpp"
@@ -16,8 +17,8 @@
 
 namespace bqbench {
 
-using Task = std::variant<MeasureJob, SolveJob, ExamineJob, CalibrateJob>;
-using Answer = std::variant<Record, Solve, Examination, Calibration>;
+using Task = std::variant<MeasureJob, SolveJob, ExamineJob, CalibrateJob, CountJob>;
+using Answer = std::variant<Record, Solve, Examination, Calibration, CountedAnswers>;
 
 struct Job {
   std::optional<Task> task = {};  ///< without one, the worker replies with its context

@@ -6,6 +6,7 @@
 
 #include "solvers/model/errors.hpp"
 #include "solvers/parallel/mpi.hpp"
+#include "solvers/parallel/traffic.hpp"
 
 namespace bqbench {
 namespace {
@@ -50,12 +51,18 @@ struct Communicator::State {
   std::span<double> inbox_for(std::size_t count) {
     if (inbox.size() < count) inbox.resize(count);
     received_bytes += count * sizeof(double);
+    note(count * sizeof(double));
     return {inbox.data(), count};
+  }
+  void note(std::size_t bytes, int messages = 1) {
+    traffic.messages += messages;
+    traffic.bytes += bytes;
   }
 
   MPI_Comm comm = MPI_COMM_NULL;
   std::vector<double> inbox;
   std::uint64_t received_bytes = 0;
+  Traffic traffic;
 };
 
 struct MpiAccess {
@@ -69,7 +76,14 @@ struct MpiAccess {
   static MPI_Comm unwrap(const Communicator& comm) {
     return comm.state_ ? comm.state_->comm : MPI_COMM_SELF;
   }
+  static Traffic traffic(const Communicator& comm) {
+    return comm.state_ ? comm.state_->traffic : Traffic();
+  }
 };
+
+Traffic traffic_of(const Communicator& comm) {
+  return MpiAccess::traffic(comm);
+}
 
 Communicator from_mpi(MPI_Comm comm) {
   return MpiAccess::wrap(comm);
@@ -85,11 +99,13 @@ MPI_Comm to_mpi(const Communicator& comm) {
 void Communicator::sum(std::span<double> values) const {
   if (size_ == 1) return;
   MPI_Allreduce(MPI_IN_PLACE, values.data(), count_of(values), MPI_DOUBLE, MPI_SUM, state_->comm);
+  state_->note(values.size_bytes());
 }
 
 void Communicator::max(std::span<double> values) const {
   if (size_ == 1) return;
   MPI_Allreduce(MPI_IN_PLACE, values.data(), count_of(values), MPI_DOUBLE, MPI_MAX, state_->comm);
+  state_->note(values.size_bytes());
 }
 
 double Communicator::sum(double value) const {
@@ -103,13 +119,17 @@ double Communicator::max(double value) const {
 }
 
 double Communicator::sum_before(double value) const {
+  if (size_ == 1) return 0;
   double before = 0;
-  if (size_ > 1) MPI_Exscan(&value, &before, 1, MPI_DOUBLE, MPI_SUM, state_->comm);
+  MPI_Exscan(&value, &before, 1, MPI_DOUBLE, MPI_SUM, state_->comm);
+  state_->note(sizeof(value));
   return rank_ == 0 ? 0 : before;
 }
 
 void Communicator::barrier() const {
-  if (size_ > 1) MPI_Barrier(state_->comm);
+  if (size_ == 1) return;
+  MPI_Barrier(state_->comm);
+  state_->note(0);
 }
 
 void Communicator::broadcast(std::string& text, int root) const {
@@ -118,6 +138,7 @@ void Communicator::broadcast(std::string& text, int root) const {
   MPI_Bcast(&length, 1, MPI_INT, root, state_->comm);
   text.resize(length);
   MPI_Bcast(text.data(), length, MPI_CHAR, root, state_->comm);
+  state_->note(text.size());
 }
 
 std::vector<double> Communicator::gather(std::span<const double> values) const {
@@ -130,6 +151,7 @@ std::vector<double> Communicator::gather(std::span<const double> values) const {
   std::vector<double> all(starts.back());
   MPI_Gatherv(values.data(), count, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
               MPI_DOUBLE, 0, state_->comm);
+  if (rank_ == 0) state_->note((all.size() - values.size()) * sizeof(double), size_ - 1);
   return all;
 }
 
