@@ -42,6 +42,11 @@ install_packages() {
   packages_changed=true
 }
 
+# Only counts of instructions need it, and they say so where it is missing.
+install_valgrind() {
+  command -v valgrind >/dev/null || (install_packages valgrind) || true
+}
+
 # A compiler may take a gigabyte, so a small machine gets fewer jobs than it has cores.
 job_count() {
   local cores gigabytes

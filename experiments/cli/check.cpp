@@ -35,8 +35,19 @@ double ratio_option(const Settings& flags, const std::string& name, double fallb
   return 1 + percent / 100;
 }
 
-Thresholds thresholds_of(const Settings& flags) {
+Gates gates_of(const Settings& flags) {
+  const Gates gates{.timed = flags.flag("timed") || !flags.flag("exact"),
+                    .exact = flags.flag("exact")};
+  for (const char* name : {"memory-threshold", "alpha", "budget"}) {
+    if (!gates.timed && flags.has(name)) throw flags.error(name, "applies to times; add --timed");
+  }
+  return gates;
+}
+
+Thresholds thresholds_of(const Settings& flags, Gates gates) {
   Thresholds thresholds;
+  if (!gates.timed) thresholds.count = ratio_option(flags, "threshold", thresholds.count);
+  thresholds.count = ratio_option(flags, "count-threshold", thresholds.count);
   thresholds.time.limit = ratio_option(flags, "threshold", thresholds.time.limit);
   thresholds.memory = ratio_option(flags, "memory-threshold", thresholds.memory);
   const double alpha =
@@ -61,7 +72,7 @@ void check_report_files(const Settings& flags) {
 /// The options that only `check --against` takes, that one included.
 std::vector<Option> against_options() {
   std::vector<Option> options{
-      {"against", "OLD_BQBENCH", "Run this build and that one in interleaved pairs"},
+      {"against", "OLD_BQBENCH", "Run this build and that one; for times, in interleaved pairs"},
       {"budget", "SECONDS", "Stop sampling undecided cases after so long (default 40)"},
       {"old-plugin", "FILE", "The old build's plug-ins (default: those of this build)"},
       {"repetitions", "N", "Timed samples in each process (default from the spec)"},
@@ -72,11 +83,11 @@ std::vector<Option> against_options() {
   return concatenated({options, instance_options(), launcher_options()});
 }
 
-Judgement judge_operands(const Invocation& invocation, const Thresholds& thresholds) {
+Judgement judge_operands(const Invocation& invocation, const Thresholds& thresholds, Gates gates) {
   if (invocation.settings.has("against")) {
     if (invocation.operands.size() > 1) throw InputError("check --against takes at most one spec");
     return judge_against(invocation.operands.empty() ? "" : invocation.operands.front(),
-                         invocation.settings, invocation.launcher, thresholds);
+                         invocation.settings, invocation.launcher, thresholds, gates);
   }
   if (invocation.operands.size() != 2) {
     throw InputError("check needs two result files, BASE.json NEW.json, or --against OLD_BQBENCH");
@@ -86,14 +97,15 @@ Judgement judge_operands(const Invocation& invocation, const Thresholds& thresho
       throw invocation.settings.error(option.name, "applies only with --against");
     }
   }
-  return judge_saved(invocation.operands[0], invocation.operands[1], thresholds);
+  return judge_saved(invocation.operands[0], invocation.operands[1], thresholds, gates);
 }
 
 int check_for_regressions(const Invocation& invocation) {
   const Settings& flags = invocation.settings;
-  const Thresholds thresholds = thresholds_of(flags);
+  const Gates gates = gates_of(flags);
+  const Thresholds thresholds = thresholds_of(flags, gates);
   check_report_files(flags);
-  const Judgement judgement = judge_operands(invocation, thresholds);
+  const Judgement judgement = judge_operands(invocation, thresholds, gates);
   fmt::print("{}", terminal_report(judgement));
   for (const ReportFormat& format : report_formats()) {
     if (flags.has(format.option)) {
@@ -108,7 +120,11 @@ int check_for_regressions(const Invocation& invocation) {
 
 Command check_command() {
   std::vector<Option> options{
-      {"threshold", "PERCENT", "A slowdown beyond this is a regression (default 5)"},
+      {"exact", "", "Judge counts and not times: instructions, scaling and whole solves"},
+      {"timed", "", "With --exact, judge times too, and show both side by side"},
+      {"threshold", "PERCENT", "A slowdown beyond this is a regression (default 5; 1 for --exact)"},
+      {"count-threshold", "PERCENT",
+       "So is such a growth of a count, also beside times (default 1)"},
       {"memory-threshold", "PERCENT", "So is a growth of peak memory beyond this (default 10)"},
       {"alpha", "P", "Chance of a false alarm in all (default 0.01; 0.05 for saved results)"}};
   for (const ReportFormat& format : report_formats()) {

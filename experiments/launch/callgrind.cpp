@@ -20,8 +20,8 @@ constexpr const char* kNoStringInstructions =
     "glibc.cpu.x86_rep_stosb_threshold=0x7fffffff:glibc.cpu.x86_rep_movsb_threshold=0x7fffffff";
 
 bool is_allocator(const std::string& library, const std::string& function) {
-  constexpr std::array kParts{"alloc", "free", "memalign", "_chunk",  "tcache",
-                              "trim",  "brk",  "morecore", "mremap", "mmap", "munmap"};
+  constexpr std::array kParts{"alloc", "free",     "memalign", "_chunk", "tcache", "trim",
+                              "brk",   "morecore", "mremap",   "mmap",   "munmap"};
   return library.starts_with("libc.so") && std::ranges::any_of(kParts, [&](const char* part) {
            return function.find(part) != std::string::npos;
          });
@@ -29,7 +29,7 @@ bool is_allocator(const std::string& library, const std::string& function) {
 
 /// Without types and clones, so that the name is short and outlives a change of its signature.
 std::string plain_name(const std::string& library, const std::string& symbol) {
-  if (symbol.starts_with("0x")) return "unnamed code in " + library;
+  if (symbol.starts_with("0x")) return "unnamed code in " + (library == "???" ? "stubs" : library);
   std::string name;
   int depth = 0;
   for (const char c : replaced(symbol, "(anonymous namespace)::", "")) {
@@ -57,12 +57,14 @@ std::string lack_of_callgrind() {
 }
 
 void put_under_callgrind(Program& worker, const std::filesystem::path& folder) {
-  worker.words.insert(worker.words.begin(),
-                      {"valgrind", "--command-line-only=yes", "--tool=callgrind", "--quiet",
-                       "--vgdb=no", "--compress-strings=no", "--compress-pos=no",
-                       "--separate-recs=1", fmt::format("--zero-before={}", kPhaseStartMark),
-                       fmt::format("--dump-before={}", kPhaseEndMark),
-                       "--callgrind-out-file=" + replaced(folder / kDumpName, "%", "%%")});
+  worker.words.insert(
+      worker.words.begin(),
+      {"valgrind", "--command-line-only=yes", "--tool=callgrind", "--quiet", "--vgdb=no",
+       "--compress-strings=no", "--compress-pos=no", "--separate-recs=1",
+       "--skip-plt=no",  // skipped instructions would outlive the zeroing
+       fmt::format("--zero-before={}", kPhaseStartMark),
+       fmt::format("--dump-before={}", kPhaseEndMark),
+       "--callgrind-out-file=" + replaced(folder / kDumpName, "%", "%%")});
   worker.environment["GLIBC_TUNABLES"] = kNoStringInstructions;
   worker.environment["DEBUGINFOD_URLS"] = "";  // or it would fetch symbols from the network
 }

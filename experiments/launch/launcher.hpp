@@ -14,9 +14,9 @@ namespace bqbench {
 /// Where a job runs.
 struct Placement {
   int ranks = 1;
-  std::string platform = {};     ///< a SimGrid file; empty for real ranks
-  bool calls_mpi = false;        ///< even on one rank
-  std::string blas_kernel = {};  ///< for OPENBLAS_CORETYPE; empty to leave it alone
+  std::string platform = {};          ///< a SimGrid file; empty for real ranks
+  bool calls_mpi = false;             ///< even on one rank
+  std::string blas_kernel = {};       ///< for OPENBLAS_CORETYPE; empty to leave it alone
   std::string callgrind_folder = {};  ///< for its dumps, if one local rank is to run under it
 
   [[nodiscard]] bool simulated() const { return !platform.empty(); }

@@ -6,8 +6,10 @@
 #include <random>
 #include <set>
 
+#include "experiments/launch/callgrind.hpp"
 #include "experiments/launch/plugins.hpp"
 #include "experiments/regression/contender.hpp"
+#include "experiments/regression/exact.hpp"
 #include "experiments/regression/paired.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/installation.hpp"
@@ -71,13 +73,15 @@ Contenders contenders_of(const Settings& flags, const std::vector<std::string>& 
 }
 
 /// The shipped spec, and a case for each back-end that a plug-in adds or that this build has lost.
-Spec default_gate(const Contender& before, const Contender& after) {
-  Spec spec = read_spec(installation::data() / "specs" / "gate.json", false);
+Spec default_gate(const Contenders& builds, bool exact) {
+  const auto& [before, after] = builds;
+  Spec spec =
+      read_spec(installation::data() / "specs" / (exact ? "gate-exact.json" : "gate.json"), false);
   const Settings model = spec.sweeps.front();
   const auto add = [&](const std::string& backend, bool distributed) {
     Settings& sweep = spec.sweeps.emplace_back(model);
     sweep.set("backend", backend);
-    sweep.set("ranks", distributed ? "1,2" : "1");
+    sweep.set("ranks", distributed && !exact ? "1,2" : "1");
   };
   for (const BackendInfo& info :
        program_backends().all().subspan(builtin_backends().all().size())) {
@@ -87,6 +91,10 @@ Spec default_gate(const Contender& before, const Contender& after) {
     if (!after.has(backend)) add(backend, false);
   }
   return spec;
+}
+
+std::string gate_key(const Case& one) {
+  return (one.whole_solve ? "solve" : "") + case_key(identify(one));
 }
 
 /// As `cases_of`, but a back-end need only exist in one of the builds.
@@ -99,8 +107,10 @@ std::vector<Case> cases_of_either(const Spec& spec, const Contenders& builds,
   std::set<std::string> keys;
   for (Settings sweep : spec.sweeps) {
     std::vector<std::string> backends;
-    for (const std::string& name : sweep.list("backend", {"bq-mpi"})) {
+    const bool solves = sweep.flag("solve");
+    for (const std::string& name : sweep.list("backend", {solves ? kAutomaticBackend : "bq-mpi"})) {
       const std::size_t count = backends.size();
+      if (solves && name == kAutomaticBackend) backends.push_back(name);
       std::ranges::copy_if(known, std::back_inserter(backends), [&](const std::string& one) {
         return name == "all" || upper_case(one) == upper_case(name);
       });
@@ -110,32 +120,24 @@ std::vector<Case> cases_of_either(const Spec& spec, const Contenders& builds,
     }
     sweep.set("backend", builds.after.backends().front());
     for (Case one : cases_of({spec.name, {sweep}}, launcher)) {
-      if (one.placement.simulated() && !builds.before.has_clocks()) one.job.clock = ClockKind::host;
+      one.count_instructions = false;
       stage_sizes(one.job.instance);  // bad files are bad input, and no lost case
       for (const std::string& backend : backends) {
         one.job.backend = backend;
-        if (keys.insert(case_key(identify(one))).second) cases.push_back(one);
+        if (keys.insert(gate_key(one)).second) cases.push_back(one);
       }
     }
   }
   return cases;
 }
 
-}  // namespace
-
-Judgement judge_against(const std::string& spec_name, const Settings& flags,
-                        const Launcher& launcher, const Thresholds& thresholds) {
-  if (launcher.given_ranks() > 0) {
-    throw flags.error("against", "it starts the ranks itself; run it without mpirun or srun");
+std::vector<CaseJudgement> judge_times(std::vector<Case> cases, const Contenders& builds,
+                                       const Launcher& launcher, const Thresholds& thresholds,
+                                       double budget) {
+  for (Case& one : cases) {
+    if (one.placement.simulated() && !builds.before.has_clocks()) one.job.clock = ClockKind::host;
   }
-  const double budget = flags.number("budget", kDefaultBudget);
   Progress progress;
-  std::vector<std::string> notes;
-  const Contenders builds = contenders_of(flags, launcher.option_words(), notes);
-  const Spec spec = spec_name.empty() ? default_gate(builds.before, builds.after)
-                                      : read_spec(find_spec(spec_name), false);
-  const std::vector<Case> cases = cases_of_either(with_flags(spec, flags), builds, launcher);
-
   const CorePin pin;
   std::vector<int> last_cpu(cases.size(), -1);
   const PairSource source{
@@ -152,11 +154,57 @@ Judgement judge_against(const std::string& spec_name, const Settings& flags,
           },
       .observe =
           [&](std::size_t index, Side side) {
-            return (side == Side::old_build ? builds.before : builds.after).observe(cases[index]);
+            Observation seen =
+                (side == Side::old_build ? builds.before : builds.after).observe(cases[index]);
+            seen.counts.clear();
+            return seen;
           },
       .elapsed = [&] { return progress.elapsed(); }};
-  return {builds.before.name(), builds.after.name(), thresholds,
-          judge_in_pairs(source, thresholds, budget, std::random_device()()), notes};
+  return judge_in_pairs(source, thresholds, budget, std::random_device()());
+}
+
+std::size_t place_of(const Case& one, const std::vector<Case>& cases) {
+  return std::ranges::find(cases, gate_key(one), gate_key) - cases.begin();
+}
+
+}  // namespace
+
+Judgement judge_against(const std::string& spec_name, const Settings& flags,
+                        const Launcher& launcher, const Thresholds& thresholds, Gates gates) {
+  if (launcher.given_ranks() > 0) {
+    throw flags.error("against", "it starts the ranks itself; run it without mpirun or srun");
+  }
+  const double budget = flags.number("budget", kDefaultBudget);
+  std::vector<std::string> notes;
+  const Contenders builds = contenders_of(flags, launcher.option_words(), notes);
+  const auto cases_for = [&](bool exact) {
+    const Spec spec =
+        spec_name.empty() ? default_gate(builds, exact) : read_spec(find_spec(spec_name), false);
+    return cases_of_either(with_flags(spec, flags), builds, launcher);
+  };
+  const std::vector<Case> timed = gates.timed ? cases_for(false) : std::vector<Case>();
+  std::vector<Case> counted = gates.exact ? cases_for(true) : std::vector<Case>();
+  Judgement judgement{builds.before.name(), builds.after.name(), thresholds, {}, notes};
+
+  if (gates.exact) {
+    // Timed cases are counted too, so that the two can be read side by side.
+    for (const Case& one : timed) {
+      const bool has_counts = one.countable() || one.whole_solve;
+      if (has_counts && place_of(one, counted) == counted.size()) counted.push_back(one);
+    }
+    if (const std::string lack = lack_of_callgrind(); !lack.empty()) {
+      judgement.notes.push_back(lack + ", so no instructions are compared.");
+    }
+    Progress().note(fmt::format("check: counting {} cases in both builds", counted.size()));
+    judgement.cases = judge_exactly(counted, builds.before, builds.after, thresholds);
+  }
+  const std::vector<CaseJudgement> times = judge_times(timed, builds, launcher, thresholds, budget);
+  for (std::size_t i = 0; i < timed.size(); ++i) {
+    const std::size_t place = place_of(timed[i], counted);
+    place < counted.size() ? judgement.cases[place].add_times(times[i])
+                           : judgement.cases.push_back(times[i]);
+  }
+  return judgement;
 }
 
 }  // namespace bqbench

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "experiments/records/result_file.hpp"
 #include "experiments/system/temporary_folder.hpp"
 
 namespace bqbench {
@@ -14,10 +15,13 @@ namespace {
 constexpr double kPatienceInTimeBudgets = 3;
 
 /// Names few options beyond those that the case needs, since the other release may lack them.
-std::vector<std::string> options_for(const Case& one) {
-  std::vector<std::string> words;
+OptionValues options_for(const Case& one) {
+  OptionValues options;
   const auto add = [&](const char* name, const auto& value) {
-    words.insert(words.end(), {fmt::format("--{}", name), fmt::format("{}", value)});
+    options[name] = fmt::format("{}", value);
+  };
+  const auto whole = [](const std::string& path) {
+    return std::filesystem::absolute(path).string();
   };
   const MeasureJob& job = one.job;
   const InstanceSpec& instance = job.instance;
@@ -26,8 +30,10 @@ std::vector<std::string> options_for(const Case& one) {
   if (instance.random()) add("block", fmt::format("{}x{}", instance.rows, instance.columns));
   if (instance.generated()) add("fanout", fmt::format("{}", fmt::join(instance.fanout, "x")));
   for (const auto& [name, value] : instance.design.options()) add(name.c_str(), value);
-  if (!instance.folder.empty()) add("instance", instance.folder);
-  if (!instance.smps.empty()) add("smps", fmt::format("{}", fmt::join(instance.smps, ",")));
+  if (!instance.folder.empty()) add("instance", whole(instance.folder));
+  std::vector<std::string> files(instance.smps.size());
+  std::ranges::transform(instance.smps, files.begin(), whole);
+  if (!files.empty()) add("smps", fmt::format("{}", fmt::join(files, ",")));
   if (instance.sample > 0) add("sample", instance.sample);
   if (instance.mu > 0) add("mu", instance.mu);
   add("seed", instance.seed);
@@ -42,9 +48,38 @@ std::vector<std::string> options_for(const Case& one) {
   if (!one.placement.blas_kernel.empty()) add("blas-kernel", one.placement.blas_kernel);
   if (one.memory_budget > 0) add("memory-budget", one.memory_budget);
   if (one.timeout > 0) add("timeout", one.timeout);
-  if (!instance.sense.empty()) words.push_back("--" + instance.sense);
-  if (one.oversubscribe) words.emplace_back("--oversubscribe");
-  return words;
+  if (!instance.sense.empty()) add(instance.sense.c_str(), true);
+  if (one.oversubscribe) add("oversubscribe", true);
+  if (one.whole_solve) add("solve", true);
+  if (one.count_instructions) add("instructions", true);
+  return options;
+}
+
+bool is_flag(const std::string& option) {
+  return std::ranges::find(sweep_options(), option, &Option::name)->value.empty();
+}
+
+/// A timeout is for a plain run, and not for Valgrind's.
+double patience_for(const Case& one) {
+  return one.timeout > 0 && !one.count_instructions ? one.timeout
+                                                    : kPatienceInTimeBudgets * one.time_budget;
+}
+
+/// Both builds run here and now, and another BLAS may be the very change to judge.
+Observation as_case(const Case& one, Observation seen) {
+  seen.setting.clear();
+  seen.label = one.whole_solve ? solve_label(identify(one)) : case_label(identify(one));
+  seen.backend = one.job.backend;
+  seen.ranks = one.placement.ranks;
+  return seen;
+}
+
+std::string trouble_of(const Ending& ending) {
+  constexpr std::string_view kUnknown = "unknown option '";
+  const std::size_t at = ending.errors.find(kUnknown);
+  if (at == std::string::npos) return "the run " + ending.describe();
+  const std::string rest = ending.errors.substr(at + kUnknown.size());
+  return "that build has no " + rest.substr(0, rest.find('\''));
 }
 
 }  // namespace
@@ -72,29 +107,57 @@ bool Contender::has_clocks() const {
   return !run({"--clock", "host", "--time-budget", "1e-12"}, kPatience).refused;
 }
 
+OptionValues Contender::options_of(const Case& one) const {
+  OptionValues options = options_for(one);
+  if (one.placement.simulated() && (one.job.clock == ClockKind::counted || has_clocks())) {
+    options["clock"] = name_of(one.job.clock);
+  }
+  return options;
+}
+
 Observation Contender::observe(const Case& one) const {
   Observation seen;
   seen.reason = "no such back-end in " + program_;
-  if (has(one.job.backend)) {
-    std::vector<std::string> options = options_for(one);
-    options.insert(options.end(), extra_words_.begin(), extra_words_.end());
-    if (one.placement.simulated() && one.job.clock == ClockKind::host && has_clocks()) {
-      options.insert(options.end(), {"--clock", "host"});
-    }
-    const Reply reply =
-        run(options, one.timeout > 0 ? one.timeout : kPatienceInTimeBudgets * one.time_budget);
-    if (reply.results.records.empty()) {
-      seen.status = reply.refused ? Observation::Status::absent : Observation::Status::failed;
-      seen.reason = reply.trouble;
-    } else {
-      seen = bqbench::observe(reply.results.records.front(), {});
-      // Both builds run here and now, and another BLAS may be the very change to judge.
-      seen.setting.clear();
-    }
+  if (!has(one.job.backend) && one.job.backend != kAutomaticBackend) return as_case(one, seen);
+  std::vector<std::string> words = extra_words_;
+  for (const auto& [name, value] : options_of(one)) {
+    // A release without models names the first option that it lacks, and this one says most.
+    const auto flag = words.insert(name == "model" ? words.begin() : words.end(), "--" + name);
+    if (!is_flag(name)) words.insert(flag + 1, value);
   }
-  seen.label = case_label(identify(one));
-  seen.backend = one.job.backend;
-  return seen;
+  const Reply reply = run(words, patience_for(one));
+  const Results& results = reply.results;
+  if (!results.solves.empty()) return as_case(one, bqbench::observe(results.solves.front(), {}));
+  if (!results.records.empty()) return as_case(one, bqbench::observe(results.records.front(), {}));
+  seen.status = reply.refused ? Observation::Status::absent : Observation::Status::failed;
+  seen.reason = reply.trouble;
+  return as_case(one, seen);
+}
+
+std::vector<Observation> Contender::observe_together(const std::vector<Case>& cases) const {
+  std::vector<OptionValues> sweeps;
+  double patience = 0;
+  for (const Case& one : cases) {
+    if (!has(one.job.backend)) continue;
+    sweeps.push_back(options_of(one));
+    patience += patience_for(one);
+  }
+  const TemporaryFolder scratch;
+  const std::filesystem::path spec = scratch.path() / "cases.json";
+  write_spec(spec, sweeps);
+  std::vector<std::string> words = extra_words_;
+  words.push_back(spec);
+  CaseList<Record> records;
+  if (!sweeps.empty()) {
+    Reply reply = run(words, patience);
+    for (Record& record : reply.results.records) records.put(std::move(record));
+  }
+  std::vector<Observation> all;
+  for (const Case& one : cases) {
+    const Record* record = records.find(identify(one));
+    all.push_back(as_case(one, record != nullptr ? bqbench::observe(*record, {}) : Observation()));
+  }
+  return all;
 }
 
 Contender::Reply Contender::run(const std::vector<std::string>& options,
@@ -111,11 +174,12 @@ Contender::Reply Contender::run(const std::vector<std::string>& options,
   program.words.insert(program.words.end(), {"--out", out});
   const Ending ending = run_program(program);
 
-  Reply reply{{}, "the run " + ending.describe(), !ending.hung && ending.status == kBadInput};
+  Reply reply{{}, trouble_of(ending), !ending.hung && ending.status == kBadInput};
   if (ending.hung || ending.status > kBadAnswer) return reply;
   try {
     if (exists(out)) reply.results = read_results(out);
-    if (reply.results.records.empty()) throw InputError("and left no record");
+    if (reply.results.records.empty() && reply.results.solves.empty())
+      throw InputError("and left no record");
   } catch (const InputError& error) {
     reply.trouble += fmt::format(", {}", error.what());
   }

@@ -21,6 +21,8 @@ class Contender {
   /// Runs the case in a fresh process. A crash or a hang is a failed observation. The case is
   /// absent if the build lacks the back-end or refuses the options.
   [[nodiscard]] Observation observe(const Case& one) const;
+  /// The same for cases that yield records, in one run. All are absent if the build refuses one.
+  [[nodiscard]] std::vector<Observation> observe_together(const std::vector<Case>& cases) const;
 
   [[nodiscard]] const std::vector<std::string>& backends() const { return backends_; }
   [[nodiscard]] bool has(const std::string& backend) const;
@@ -36,6 +38,7 @@ class Contender {
     bool refused = false;
   };
 
+  [[nodiscard]] OptionValues options_of(const Case& one) const;
   [[nodiscard]] Reply run(const std::vector<std::string>& options, double patience_seconds) const;
 
   std::string program_;

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
+#include "experiments/regression/counts.hpp"
 #include "experiments/system/host.hpp"
 
 namespace bqbench {
@@ -14,6 +16,8 @@ constexpr double kClearlyWorseError = 10;
 constexpr double kRoundingError = 1e-15;
 constexpr double kErrorLeftUnrefined = 1e-14;
 constexpr double kLeastGrowthBytes = 2e6;  // shared libraries and page rounding move less
+/// A hundred times the gap at which a solve stops.
+constexpr double kOtherObjective = 1e-6;
 
 /// `analyze` has one noisy sample a process. It can fail a case, but a pass does not wait for it.
 bool holds_up_pass(const PhaseJudgement& phase) {
@@ -63,6 +67,19 @@ void judge_accuracy(const Observation& before, const Observation& after, CaseJud
   }
 }
 
+void judge_answer(const LpAnswer& before, const LpAnswer& after, CaseJudgement& judged) {
+  if (before.status != after.status) {
+    judged.find(Verdict::regression,
+                fmt::format("the status changed from {} to {}", before.status, after.status));
+  } else if (before.objective) {
+    const double objective = after.objective.value_or(std::nan(""));
+    const double allowed = kOtherObjective * (1 + std::abs(*before.objective));
+    if (std::abs(objective - *before.objective) <= allowed) return;
+    judged.find(Verdict::regression, fmt::format("the objective changed from {:.9g} to {:.9g}",
+                                                 *before.objective, objective));
+  }
+}
+
 void judge_memory(double before, double after, double limit, CaseJudgement& judged) {
   if (before == 0 || after <= std::max(before * limit, before + kLeastGrowthBytes)) return;
   judged.find(Verdict::regression,
@@ -89,7 +106,15 @@ const char* verdict_name(Verdict verdict) {
 
 void CaseJudgement::find(Verdict at_least, std::string reason) {
   verdict = std::max(verdict, at_least);
+  if (reason.empty() || std::ranges::count(reasons, reason) > 0) return;
   reasons.push_back(std::move(reason));
+}
+
+void CaseJudgement::add_times(const CaseJudgement& timed) {
+  verdict = std::max(verdict, timed.verdict);
+  for (const std::string& reason : timed.reasons) find(verdict, reason);
+  phases = timed.phases;
+  pairs = timed.pairs;
 }
 
 const PhaseJudgement* CaseJudgement::worst_phase() const {
@@ -108,13 +133,23 @@ Verdict Judgement::verdict() const {
 CaseJudgement judge_case(const Observation& before, const Observation& after,
                          const Thresholds& thresholds, const PhaseComparer& compare) {
   const Observation& named = before.label.empty() ? after : before;
-  CaseJudgement judged{named.label, named.backend};
+  CaseJudgement judged{.label = named.label,
+                       .backend = named.backend,
+                       .ranks = named.ranks,
+                       .old_answer = before.answer,
+                       .new_answer = after.answer};
   const std::vector<std::string> unlike = differences(before.setting, after.setting);
+  judge_counts(before, after, thresholds.count, before.ok() && after.ok() && unlike.empty(),
+               judged);
   if (!before.ok() || !after.ok()) {
     judge_status(before, after, unlike.empty(), judged);
     return judged;
   }
   judge_accuracy(before, after, judged);
+  const bool same_problem = std::ranges::none_of(unlike, [](const std::string& difference) {
+    return difference.starts_with(kInstanceContent);
+  });
+  if (same_problem) judge_answer(before.answer, after.answer, judged);
   for (const std::string& difference : unlike) judged.find(Verdict::undecided, difference);
   if (!unlike.empty()) return judged;
 
@@ -126,6 +161,9 @@ CaseJudgement judge_case(const Observation& before, const Observation& after,
     judge_phase({old_times.name, median(old_times.samples), median(new_times->samples),
                  compare(old_times, *new_times)},
                 thresholds.time, judged);
+  }
+  if (judged.phases.empty() && judged.counts.empty()) {
+    judged.find(Verdict::uncompared, "only one real rank, or the counted clock, gives counts");
   }
   return judged;
 }

@@ -17,6 +17,13 @@ const char* verdict_name(Verdict verdict);
 struct Thresholds {
   Criterion time;
   double memory = 1.1;  ///< the largest ratio of peak memory that passes
+  double count = 1.01;  ///< and of a count
+};
+
+/// Which measures a check judges.
+struct Gates {
+  bool timed = true;
+  bool exact = false;
 };
 
 struct PhaseJudgement {
@@ -27,6 +34,22 @@ struct PhaseJudgement {
   Verdict verdict = Verdict::undecided;
 };
 
+struct FunctionGrowth {
+  std::string name;
+  std::int64_t before = 0;
+  std::int64_t after = 0;
+};
+
+struct CountJudgement {
+  std::string name;
+  bool in_seconds = false;
+  std::optional<double> before = {};
+  std::optional<double> after = {};
+  Verdict verdict = Verdict::uncompared;
+  std::string reason = {};
+  std::vector<FunctionGrowth> functions = {};  ///< of a regression, those that grew most
+};
+
 struct CaseJudgement {
   std::string label;
   std::string backend;
@@ -34,9 +57,15 @@ struct CaseJudgement {
   std::vector<std::string> reasons = {};
   std::vector<PhaseJudgement> phases = {};
   int pairs = 0;  ///< 0 for saved results
+  int ranks = 0;
+  std::vector<CountJudgement> counts = {};
+  LpAnswer old_answer = {};
+  LpAnswer new_answer = {};
 
-  /// Adds a reason, and raises the verdict to `at_least`.
+  /// Raises the verdict to `at_least`, and adds the reason unless it is empty or known.
   void find(Verdict at_least, std::string reason);
+  /// Takes in what the timed gate found of the same case.
+  void add_times(const CaseJudgement& timed);
   /// The phase that slowed, or else the one nearest to it. Null if no times were compared.
   [[nodiscard]] const PhaseJudgement* worst_phase() const;
 };
@@ -56,7 +85,7 @@ struct Judgement {
 /// Gives the interval of a phase that both sides timed.
 using PhaseComparer = std::function<Interval(const PhaseTimes& before, const PhaseTimes& after)>;
 
-/// Judges presence, status, accuracy and, where the settings are alike, memory and times.
+/// Judges presence, status, answer and, where the settings are alike, counts, memory and times.
 CaseJudgement judge_case(const Observation& before, const Observation& after,
                          const Thresholds& thresholds, const PhaseComparer& compare);
 

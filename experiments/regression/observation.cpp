@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "experiments/worker/solve.hpp"
 #include "solvers/model/errors.hpp"
 
 namespace bqbench {
@@ -12,8 +13,10 @@ namespace {
 
 /// `analyze` runs once in a cold process, and page faults make up much of its time.
 constexpr double kAssumedSpreadOfAnalyze = 3 * kAssumedSpread;
+/// memset and memcpy take a few instructions more or fewer as the heap happens to lie.
+constexpr double kAlignmentSlack = 200;
 
-std::string count_text(std::int64_t count) {
+std::string positive_text(std::int64_t count) {
   return count > 0 ? std::to_string(count) : "";
 }
 
@@ -53,35 +56,51 @@ std::vector<PhaseTimes> phases_of(const Record& record) {
 
 std::map<std::string, std::string> setting_of(const Context& context) {
   return {{"cpu", context.cpu},
-          {"cores", count_text(context.cores)},
+          {"cores", positive_text(context.cores)},
           {"blas", context.blas},
           {"blas_kernel", context.blas_kernel},
-          {"blas_threads", count_text(context.blas_threads)}};
+          {"blas_threads", positive_text(context.blas_threads)}};
 }
 
-}  // namespace
-
-const PhaseTimes* Observation::phase(const std::string& name) const {
-  const auto found = std::ranges::find(phases, name, &PhaseTimes::name);
-  return found == phases.end() ? nullptr : &*found;
+std::vector<Count> instruction_counts(const Record& record) {
+  const Record::Instructions all = record.instructions.value_or(Record::Instructions());
+  const auto of = [&](const std::string& phase, const Record::Profile& profile) {
+    Count count{
+        .name = phase + " instructions", .slack = kAlignmentSlack, .functions = profile.functions};
+    if (record.instructions) count.value = static_cast<double>(profile.total);
+    count.lack = record.uncounted.empty() ? "it ran without --instructions" : record.uncounted;
+    return count;
+  };
+  return {of("analyze", all.analyze), of("factorize", all.factorize), of("solve", all.solve)};
 }
 
-Observation observe(const Record& record, const Context& file_context) {
-  const CaseId& id = record.id;
-  Observation seen = ended_as(record.status, record.reason);
-  CaseId as_measured = id;
-  as_measured.mode = Mode::measured;
-  as_measured.platform.reset();
-  for (const CaseId& near : {id, as_measured}) {
+std::vector<Count> scaling_counts(const Record& record) {
+  const auto of = [&](const char* name, double Record::Received::*part) {
+    Count count{.name = name, .lack = "that build counts no messages"};
+    if (record.traffic) count.value = *record.traffic.*part;
+    return count;
+  };
+  return {{.name = "simulated time",
+           .value = median(record.seconds.factorize) + median(record.seconds.solve),
+           .in_seconds = true},
+          of("messages", &Record::Received::messages),
+          of("bytes", &Record::Received::bytes),
+          of("most messages", &Record::Received::most_messages),
+          of("most bytes", &Record::Received::most_bytes)};
+}
+
+/// Names the case and its setting. One that matches no `id` may match `near`.
+void place_case(const CaseId& id, const CaseId& near, const Context& context, Observation& seen) {
+  for (const CaseId& one : {id, near}) {
     for (const KnownBy way : {KnownBy::content, KnownBy::path, KnownBy::last_name}) {
-      seen.keys.push_back(case_key(near, way));
+      seen.keys.push_back(case_key(one, way));
     }
   }
   seen.label = case_label(id);
   seen.backend = id.backend;
-  seen.setting = setting_of(record.context.value_or(file_context));
+  seen.ranks = id.ranks;
+  seen.setting = setting_of(context);
   seen.setting["mode"] = name_of(id.mode);
-  if (!record.blas_kernel.empty()) seen.setting["blas_kernel"] = record.blas_kernel;
   if (id.platform) {
     seen.setting["platform name"] = id.platform->name;
     seen.setting["platform digest"] = id.platform->digest;
@@ -92,12 +111,36 @@ Observation observe(const Record& record, const Context& file_context) {
   }
   // Files may have changed under their name.
   if (!id.instance.name.empty()) {
-    seen.setting["the instance's content"] = id.instance.digest;
-    seen.setting["the number of rows"] = count_text(id.instance.rows);
-    seen.setting["the number of columns"] = count_text(id.instance.columns);
+    seen.setting[kInstanceContent] = id.instance.digest;
+    seen.setting["the number of rows"] = positive_text(id.instance.rows);
+    seen.setting["the number of columns"] = positive_text(id.instance.columns);
   }
+}
+
+}  // namespace
+
+const PhaseTimes* Observation::phase(const std::string& name) const {
+  const auto found = std::ranges::find(phases, name, &PhaseTimes::name);
+  return found == phases.end() ? nullptr : &*found;
+}
+
+void Observation::forget_times() {
+  phases.clear();
+  peak_bytes.reset();
+}
+
+Observation observe(const Record& record, const Context& file_context) {
+  const CaseId& id = record.id;
+  Observation seen = ended_as(record.status, record.reason);
+  CaseId as_measured = id;
+  as_measured.mode = Mode::measured;
+  as_measured.platform.reset();
+  place_case(id, as_measured, record.context.value_or(file_context), seen);
+  if (!record.blas_kernel.empty()) seen.setting["blas_kernel"] = record.blas_kernel;
   if (!record.ok()) return seen;
   seen.phases = phases_of(record);
+  if (id.clock == ClockKind::counted) seen.counts = scaling_counts(record);
+  if (id.mode != Mode::simulated && id.ranks == 1) seen.counts = instruction_counts(record);
   seen.backward_error = record.backward_error;
   seen.peak_bytes = record.peak_rss_bytes;
   if (record.refinement) {
@@ -105,6 +148,35 @@ Observation observe(const Record& record, const Context& file_context) {
     seen.refined = record.refinement->steps > 0;
   }
   return seen;
+}
+
+Observation observe(const Solve& solve, const Context& file_context) {
+  const bool answered = solve.ok() || solve.status == "infeasible" || solve.status == "unbounded";
+  const Status unanswered = solve.status == "skipped" ? Status::skipped : Status::failed;
+  Observation seen = ended_as(answered ? Status::ok : unanswered,
+                              solve.reason.empty() ? solve.status : solve.reason);
+  // A solve has the name of the back-end that "auto" chose, and the choice may change.
+  CaseId as_asked = solve.id;
+  if (!solve.choice.empty()) as_asked.backend = kAutomaticBackend;
+  place_case(solve.id, as_asked, solve.context.value_or(file_context), seen);
+  const std::string& lp = solve.id.instance.lp;
+  const std::string kind = lp.empty() || lp == SolveJob().lp ? "" : " lp=" + lp;
+  for (std::string& key : seen.keys) key += "\nsolve" + kind;
+  seen.label = solve_label(solve.id) + kind;
+  seen.answer.status = solve.status;
+  if (!answered) return seen;
+  if (solve.ok()) seen.answer.objective = solve.objective;
+  seen.counts = {{"iterations", solve.iterations}, {"factorizations", solve.factorizations}};
+  if (solve.factorizations == 0 && solve.iterations > 0) {
+    seen.counts.back() = {.name = "factorizations", .lack = "the file has no 'factorizations'"};
+  }
+  if (solve.seconds) seen.phases = {{"whole solve", {solve.seconds->solve}, {}}};
+  if (solve.peak_rss_bytes > 0) seen.peak_bytes = solve.peak_rss_bytes;
+  return seen;
+}
+
+std::string solve_label(const CaseId& id) {
+  return "solve " + case_label(id);
 }
 
 Observation observe(const Benchmark& benchmark, const Context& context) {

@@ -4,10 +4,9 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "experiments/records/json.hpp"
-#include "experiments/system/host.hpp"
+#include "experiments/regression/tables.hpp"
 #include "experiments/system/table.hpp"
 #include "generators/text/words.hpp"
 
@@ -23,40 +22,14 @@ std::size_t count_of(const Judgement& judgement, Verdict verdict) {
   return std::ranges::count(judgement.cases, verdict, &CaseJudgement::verdict);
 }
 
-std::string interval_text(const Interval& interval) {
-  if (std::isinf(interval.upper)) {
-    return interval.lower > 0 ? fmt::format("from {:.3f}", interval.lower) : "unbounded";
-  }
-  return interval.lower > 0 ? fmt::format("{:.3f} to {:.3f}", interval.lower, interval.upper)
-                            : fmt::format("up to {:.3f}", interval.upper);
-}
-
-std::string verdict_text(const CaseJudgement& one) {
-  return printable(fmt::format("{}{}{}", verdict_name(one.verdict), one.reasons.empty() ? "" : ": ",
-                               fmt::join(one.reasons, "; ")));
-}
-
-std::vector<std::vector<std::string>> report_rows(const Judgement& judgement) {
-  constexpr std::ptrdiff_t kPairsColumn = 6;
-  std::vector<std::vector<std::string>> rows{
-      {"case", "phase", "old", "new", "ratio", "interval", "pairs", "verdict"}};
-  bool paired = false;
-  for (const CaseJudgement& one : judgement.cases) {
-    std::vector<std::string>& row = rows.emplace_back(1, printable(one.label));
-    if (const PhaseJudgement* phase = one.worst_phase()) {
-      row.insert(
-          row.end(),
-          {phase->name, format_seconds(phase->old_seconds), format_seconds(phase->new_seconds),
-           fmt::format("{:.3f}", phase->interval.ratio), interval_text(phase->interval)});
-    }
-    row.resize(kPairsColumn, "-");
-    row.insert(row.end(), {std::to_string(one.pairs), verdict_text(one)});
-    paired |= one.pairs > 0;
-  }
-  for (auto& row : rows) {
-    if (!paired) row.erase(row.begin() + kPairsColumn);
-  }
-  return rows;
+std::string thresholds_text(const Judgement& judgement) {
+  const auto any = [&](auto holds) { return std::ranges::any_of(judgement.cases, holds); };
+  const auto percent = [](double limit) { return fmt::format("{:.3g}%", 100 * (limit - 1)); };
+  std::string times = percent(judgement.thresholds.time.limit);
+  std::string counts = percent(judgement.thresholds.count);
+  if (!any([](const CaseJudgement& one) { return !one.counts.empty(); })) return times;
+  if (!any([](const CaseJudgement& one) { return !one.phases.empty(); })) return counts;
+  return fmt::format("{} for counts and {} for times", counts, times);
 }
 
 std::string summary_text(const Judgement& judgement) {
@@ -64,10 +37,10 @@ std::string summary_text(const Judgement& judgement) {
   if (uncompared == judgement.cases.size()) return "cannot decide: no case was compared";
   const Verdict verdict = judgement.verdict();
   return fmt::format(
-      "{}: {} regressed, {} undecided, {} passed, {} not compared, at a threshold of {:.3g}%",
+      "{}: {} regressed, {} undecided, {} passed, {} not compared, at a threshold of {}",
       verdict == Verdict::undecided ? "cannot decide" : verdict_name(verdict),
       count_of(judgement, Verdict::regression), count_of(judgement, Verdict::undecided),
-      count_of(judgement, Verdict::pass), uncompared, 100 * (judgement.thresholds.time.limit - 1));
+      count_of(judgement, Verdict::pass), uncompared, thresholds_text(judgement));
 }
 
 /// Character references, which XML and Markdown both read as plain text.
@@ -88,15 +61,64 @@ std::string xml_text(std::string_view text) {
   return with_references(text, "<>&\"");
 }
 
+Json or_null(std::optional<double> value) {
+  return value ? Json(*value) : Json();
+}
+
+Json json_counts(const CaseJudgement& one) {
+  Json counts = Json::object();
+  for (const CountJudgement& count : one.counts) {
+    Json functions = Json::array();
+    for (const auto& [name, before, after] : count.functions) {
+      functions.push_back({{"name", name}, {"old", before}, {"new", after}});
+    }
+    counts[count.name] = {
+        {"old", or_null(count.before)},
+        {"new", or_null(count.after)},
+        {"ratio", count.before && count.after ? Json(*count.after / *count.before) : Json()},
+        {"verdict", verdict_name(count.verdict)},
+        {"reason", count.reason},
+        {"functions", functions}};
+  }
+  return counts;
+}
+
+Json json_answer(const LpAnswer& answer) {
+  if (answer.status.empty()) return {};
+  return {{"status", answer.status}, {"objective", or_null(answer.objective)}};
+}
+
+std::string junit_properties(const CaseJudgement& one) {
+  std::string text;
+  const auto add = [&](const std::string& name, const auto& value) {
+    text += fmt::format(R"(<property name="{}" value="{}"/>)", name,
+                        xml_text(fmt::format("{}", value)));
+  };
+  if (one.ranks > 0) add("ranks", one.ranks);
+  if (!one.new_answer.status.empty()) add("status", one.new_answer.status);
+  if (one.new_answer.objective) add("objective", *one.new_answer.objective);
+  for (const CountJudgement& count : one.counts) {
+    if (count.before) add("old " + count.name, *count.before);
+    if (count.after) add("new " + count.name, *count.after);
+  }
+  return text.empty() ? "" : "<properties>" + text + "</properties>";
+}
+
 std::string junit_case(const CaseJudgement& one) {
-  std::string text = fmt::format(R"(  <testcase classname="{}" name="{}">)", xml_text(one.backend),
-                                 xml_text(one.label));
+  std::string text = fmt::format(R"(  <testcase classname="{}" name="{}">{})",
+                                 xml_text(one.backend), xml_text(one.label), junit_properties(one));
   if (one.verdict != Verdict::pass) {
     text += fmt::format(R"(<{} message="{}"/>)",
                         one.verdict == Verdict::regression ? "failure" : "skipped",
                         xml_text(verdict_text(one)));
   }
   text += "<system-out>";
+  for (const CountJudgement& count : one.counts) {
+    text += fmt::format("{}: {}, {}\n", count.name, count_text(count), verdict_name(count.verdict));
+    for (const auto& [name, before, after] : count.functions) {
+      text += fmt::format("  {}: from {} to {}\n", xml_text(name), before, after);
+    }
+  }
   for (const PhaseJudgement& phase : one.phases) {
     text += fmt::format("{}: ratio {:.3f}, {}\n", phase.name, phase.interval.ratio,
                         interval_text(phase.interval));
@@ -107,23 +129,25 @@ std::string junit_case(const CaseJudgement& one) {
 }  // namespace
 
 std::string terminal_report(const Judgement& judgement) {
-  std::string text =
-      fmt::format("old: {}\nnew: {}\n\n{}\n", printable(judgement.old_name),
-                  printable(judgement.new_name), format_table(report_rows(judgement)));
+  std::string text = fmt::format("old: {}\nnew: {}\n\n", printable(judgement.old_name),
+                                 printable(judgement.new_name));
+  for (const ReportTable& table : report_tables(judgement)) text += format_table(table) + '\n';
   for (const std::string& note : judgement.notes)
     text += fmt::format("note: {}\n", printable(note));
   return text + summary_text(judgement) + '\n';
 }
 
 std::string markdown_report(const Judgement& judgement) {
-  std::string text = fmt::format("{}\n\n**{}**\n\n- old: {}\n- new: {}\n\n", kMarkdownOpening,
+  std::string text = fmt::format("{}\n\n**{}**\n\n- old: {}\n- new: {}\n", kMarkdownOpening,
                                  summary_text(judgement), markdown_text(judgement.old_name),
                                  markdown_text(judgement.new_name));
-  std::vector<std::vector<std::string>> rows = report_rows(judgement);
-  rows.insert(rows.begin() + 1, std::vector<std::string>(rows.front().size(), "---"));
-  for (std::vector<std::string>& row : rows) {
-    std::ranges::transform(row, row.begin(), markdown_text);
-    text += fmt::format("| {} |\n", fmt::join(row, " | "));
+  for (ReportTable& rows : report_tables(judgement)) {
+    rows.insert(rows.begin() + 1, std::vector<std::string>(rows.front().size(), "---"));
+    text += '\n';
+    for (std::vector<std::string>& row : rows) {
+      std::ranges::transform(row, row.begin(), markdown_text);
+      text += fmt::format("| {} |\n", fmt::join(row, " | "));
+    }
   }
   for (const std::string& note : judgement.notes) {
     text += fmt::format("\nNote: {}\n", markdown_text(note));
@@ -146,7 +170,13 @@ std::string json_report(const Judgement& judgement) {
                      {"verdict", verdict_name(one.verdict)},
                      {"reasons", one.reasons},
                      {"pairs", one.pairs},
-                     {"phases", phases}});
+                     {"phases", phases},
+                     {"counts", json_counts(one)}});
+    if (one.ranks > 0) cases.back()["ranks"] = one.ranks;
+    if (!one.old_answer.status.empty() || !one.new_answer.status.empty()) {
+      cases.back()["answer"] = {{"old", json_answer(one.old_answer)},
+                                {"new", json_answer(one.new_answer)}};
+    }
   }
   const Thresholds& thresholds = judgement.thresholds;
   const Json report = {{"bqbench_check", 1},
@@ -155,6 +185,7 @@ std::string json_report(const Judgement& judgement) {
                        {"new", judgement.new_name},
                        {"time_limit", thresholds.time.limit},
                        {"memory_limit", thresholds.memory},
+                       {"count_limit", thresholds.count},
                        {"false_alarm", thresholds.time.false_alarm},
                        {"false_pass", thresholds.time.false_pass},
                        {"notes", judgement.notes},

@@ -8,7 +8,7 @@
 
 namespace bqbench {
 
-/// A table with a line for each case, then the notes and the verdict.
+/// Tables with a line for each case, then the notes and the verdict.
 std::string terminal_report(const Judgement& judgement);
 std::string markdown_report(const Judgement& judgement);
 std::string json_report(const Judgement& judgement);

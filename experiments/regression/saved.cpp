@@ -18,28 +18,38 @@ struct SavedFile {
   std::set<std::string> caveats = {};
 };
 
-SavedFile read_saved(const std::filesystem::path& path) {
+SavedFile read_saved(const std::filesystem::path& path, Gates gates) {
   const Results results = read_results(path);
   const Context& context = results.context;
   SavedFile file{results.kind == Results::Kind::google_benchmark,
                  {{"compiler", context.compiler}, {"flags", context.flags}, {"mpi", context.mpi}}};
   if (file.google) {
+    if (gates.exact)
+      throw InputError(path.string() + ": Google Benchmark's files hold no counts for --exact");
     file.caveats.insert("Repetitions share one process, so the intervals may be too narrow.");
   }
-  if (!results.solves.empty()) file.caveats.insert("'solves' are not compared.");
   for (const Benchmark& one : results.benchmarks) file.cases.push_back(observe(one, context));
   std::set<std::string> keys;
-  for (const Record& record : results.records) {
-    const Observation& seen = file.cases.emplace_back(observe(record, context));
+  const auto add = [&](const char* kind, std::size_t number, Observation seen) -> Observation& {
     if (!keys.insert(seen.keys.front()).second) {
-      throw InputError(fmt::format("{}: record {}: it repeats the case {}", path.string(),
-                                   file.cases.size(), printable(seen.label)));
+      throw InputError(fmt::format("{}: {} {}: it repeats the case {}", path.string(), kind, number,
+                                   printable(seen.label)));
     }
-    if (record.ok() && record.rounds.empty()) {
+    if (!gates.timed) seen.forget_times();
+    return file.cases.emplace_back(std::move(seen));
+  };
+  for (const Record& record : results.records) {
+    Observation& seen = add("record", file.cases.size() + 1, observe(record, context));
+    if (!gates.exact) seen.counts.clear();
+    if (gates.timed && record.ok() && record.rounds.empty()) {
       file.caveats.insert(
           "Without 'rounds', samples are taken as independent. If they come from one process, "
           "the intervals are too narrow.");
     }
+  }
+  for (std::size_t i = 0; i < results.solves.size(); ++i) {
+    add("solve", i + 1, observe(results.solves[i], context)).phases.clear();
+    if (gates.timed) file.caveats.insert("A saved solve has one time, which is not judged.");
   }
   return file;
 }
@@ -73,9 +83,9 @@ std::vector<Match> match_cases(const std::vector<Observation>& before,
 }  // namespace
 
 Judgement judge_saved(const std::filesystem::path& base, const std::filesystem::path& candidate,
-                      const Thresholds& thresholds) {
-  const SavedFile before = read_saved(base);
-  const SavedFile after = read_saved(candidate);
+                      const Thresholds& thresholds, Gates gates) {
+  const SavedFile before = read_saved(base, gates);
+  const SavedFile after = read_saved(candidate, gates);
   if (before.google != after.google) {
     throw InputError(fmt::format("{} is Google Benchmark's and {} is bqbench's; they share no case",
                                  (before.google ? base : candidate).string(),

@@ -8,6 +8,6 @@ namespace bqbench {
 
 /// Judges two result files, both ours or both Google Benchmark's. Throws InputError.
 Judgement judge_saved(const std::filesystem::path& base, const std::filesystem::path& candidate,
-                      const Thresholds& thresholds);
+                      const Thresholds& thresholds, Gates gates);
 
 }  // namespace bqbench

@@ -1,4 +1,4 @@
-// No part of the program. gate_calibration.py patches this into a copy of the source, to get a
+// No part of the program. gate_builds.py patches this into a copy of the source, to get a
 // build in which one back-end really does more arithmetic in each factorization.
 
 #pragma once
@@ -21,14 +21,14 @@ class ExtraWork final : public Backend {
   void analyze(const Tree& tree) override {
     backend_->analyze(tree);
     tree_ = &tree;
-    double entries = 0;
-    for (const Node& node : tree.nodes()) entries += static_cast<double>(view(node.a).size());
-    strips_ = static_cast<std::size_t>(std::lround(strips_per_entry_ * entries));
   }
 
   void factorize(std::span<const double> d) override {
     backend_->factorize(d);
-    for (std::size_t i = 0; i < strips_; ++i) {
+    double entries = 0;
+    for (const Node& node : tree_->nodes()) entries += static_cast<double>(view(node.a).size());
+    const auto strips = static_cast<std::size_t>(std::lround(strips_per_entry_ * entries));
+    for (std::size_t i = 0; i < strips; ++i) {
       const Node& node = tree_->nodes()[i % tree_->nodes().size()];
       ConstMatrixView strip = view(node.a);
       strip.rows = std::min(strip.rows, kStripRows);
@@ -41,12 +41,11 @@ class ExtraWork final : public Backend {
   void solve(std::span<const double> b, std::span<double> dy) override { backend_->solve(b, dy); }
 
  private:
-  static constexpr int kStripRows = 12;
+  static constexpr int kStripRows = 6;
 
   std::unique_ptr<Backend> backend_;
   double strips_per_entry_;
   const Tree* tree_ = nullptr;
-  std::size_t strips_ = 0;
   std::vector<double> gram_ = std::vector<double>(kStripRows * kStripRows);
 };
 

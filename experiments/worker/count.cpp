@@ -11,29 +11,35 @@ extern "C" void bqbench_phase_ends() {}
 namespace bqbench {
 namespace {
 
-template <class Phase>
-void mark_phase(Phase phase) {
-  bqbench_phase_starts();
-  phase();
-  bqbench_phase_ends();
-}
-
 // Each step runs once unmarked first, which pays for the loader's bindings and for lazy set-up.
 double mark_phases(const MeasureJob& job, const Worker& worker) {
   Record unused;
   const Instance instance = load_instance(job.instance, worker.comm, {}, unused);
   const BackendInfo& info = worker.backends.find(job.backend);
   info.create({})->analyze(instance.tree);
-  const std::unique_ptr<Backend> backend = info.create({});
-  mark_phase([&] { backend->analyze(instance.tree); });
+  const std::unique_ptr<Backend> owner = info.create({});
+  // Made here, so that nothing but the call stands between two marks.
+  Backend& backend = *owner;
+  std::vector<double> answer(instance.b.size());
+  const std::span<const double> d = instance.d;
+  const std::span<const double> b = instance.b;
+  const std::span<double> dy = answer;
 
-  NormalMatrix matrix(instance.tree, instance.d);
-  std::vector<double> dy(instance.b.size());
-  backend->factorize(instance.d);
-  const Refined refined =
-      Refinement().solve(*backend, matrix, instance.b, dy, {.max_steps = job.refine});
-  mark_phase([&] { backend->factorize(instance.d); });
-  mark_phase([&] { backend->solve(instance.b, dy); });
+  bqbench_phase_starts();
+  backend.analyze(instance.tree);
+  bqbench_phase_ends();
+
+  NormalMatrix matrix(instance.tree, d);
+  backend.factorize(d);
+  const Refined refined = Refinement().solve(backend, matrix, b, dy, {.max_steps = job.refine});
+
+  bqbench_phase_starts();
+  backend.factorize(d);
+  bqbench_phase_ends();
+
+  bqbench_phase_starts();
+  backend.solve(b, dy);
+  bqbench_phase_ends();
   return refined.error;
 }
 
