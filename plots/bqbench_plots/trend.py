@@ -1,34 +1,34 @@
-"""The trend of each case over a series of results."""
+"""The trend of each case's time and counts over a series of results."""
 
 import math
 from dataclasses import dataclass, replace
 from statistics import median
-from typing import Sequence
+from typing import Callable, Sequence
 
-from .data.model import Context, Record, Timing, joined
+from .data.model import Context, Record, Solve, Timing, joined
 from .data.samples import SPREAD, spread
 from .data.study import Study, grouped
 from .render import units
 from .render.chart import TIME, Axis, Chart, Line, Panel, Point
 from .render.page import Section
 from .render.table import NO_VALUE, Cell, Row, Table, number, whole
-from .views import case_label
 
 MOST_PANELS = 12
+ANSWERS = ("optimal", "infeasible", "unbounded")
 
 Stamp = tuple[str, str]  # date and commit
 
 
 @dataclass(frozen=True)
 class History:
-    """One case on one machine, oldest first."""
+    """One measure of one case on one machine, oldest first."""
 
     machine: str
     timings: Sequence[Timing]
 
     @property
     def change(self) -> float | None:
-        """The last time over the first."""
+        """The last value over the first."""
         first, last = self.timings[0].samples, self.timings[-1].samples
         return median(last) / median(first) if first and last and len(self.timings) > 1 else None
 
@@ -42,15 +42,32 @@ def _machine(context: Context) -> tuple[object, ...]:
     return (context.machine, context.cores)
 
 
-def _timing(record: Record) -> Timing:
-    anywhere = replace(record, series=replace(record.series, machine=""))
-    return Timing(joined(record.experiment, case_label(anywhere)), record.series.mode,
-                  record.context, record.total if record.ok else ())
+def _timings(run: Record | Solve) -> list[Timing]:
+    """The time of a case, and each count that it has."""
+    if isinstance(run, Record):
+        kind, counts = "", run.counts
+        times = run.total if run.ok else ()
+    else:
+        kind = "whole solve"
+        counts = (("iterations", run.iterations), ("factorizations", run.factorizations))
+        times = (run.seconds,) if run.seconds and run.status in ANSWERS else ()
+    case = joined(run.experiment, kind, replace(run.series, machine="").label, f"NP={run.ranks}",
+                  run.instance.label)
+    return [Timing(case, run.series.mode, run.context, times),
+            *(Timing(f"{case}: {name}", run.series.mode, run.context, (count,), name)
+              for name, count in counts if count and times)]
+
+
+def _style(measure: str) -> Callable[[float], str]:
+    if measure == "time":
+        return units.seconds
+    return units.size if measure.endswith("bytes") else lambda count: f"{count:,.0f}"
 
 
 def histories(study: Study) -> dict[str, list[History]]:
     """The cases that occur at several commits or dates, and all of Google Benchmark's."""
-    ours = [_timing(record) for record in study.history if record.status != "skipped"]
+    runs: list[Record | Solve] = [*study.history, *study.solves]
+    ours = [timing for run in runs if run.status != "skipped" for timing in _timings(run)]
     repeated = [timing for own in grouped(ours, lambda timing: timing.case).values()
                 if len({_stamp(t.context) for t in own}) > 1 for timing in own]
     timings = [*repeated, *(timing for file in study.files for timing in file.benchmarks)]
@@ -61,8 +78,8 @@ def histories(study: Study) -> dict[str, list[History]]:
              for key, context in machines.items()}
     if len(names) > 1:
         names = {key: f"host {n}: {name}" for n, (key, name) in enumerate(names.items(), 1)}
-    return {case: [History(names[machine], list({_stamp(t.context): t for t in runs}.values()))
-                   for machine, runs in grouped(own, lambda t: _machine(t.context)).items()]
+    return {case: [History(names[machine], list({_stamp(t.context): t for t in alike}.values()))
+                   for machine, alike in grouped(own, lambda t: _machine(t.context)).items()]
             for case, own in grouped(timings, lambda timing: timing.case).items()}
 
 
@@ -78,8 +95,9 @@ def _panel(case: str, own: Sequence[History], order: Sequence[Stamp]) -> Panel:
                           [x for x, samples in runs.items() if not samples]))
     ticks: dict[float, str] = {place: "\n".join(filter(None, (commit[:7], date[:10])))
                                for (date, commit), place in places.items()}
+    measure = own[0].timings[0].measure
     return Panel(case, Axis("", log=False, ticks=ticks, limits=(-0.5, len(places) - 0.5)),
-                 Axis("time", TIME.style), lines)
+                 Axis(measure, TIME.style if measure == "time" else _style(measure)), lines)
 
 
 def _movement(own: Sequence[History]) -> float:
@@ -92,12 +110,13 @@ def _movement(own: Sequence[History]) -> float:
 def chart(study: Study) -> Chart:
     cases = histories(study)
     contexts = [context for file in study.files
-                for context in (*(r.context for r in file.records), file.context)]
+                for context in (*(r.context for r in file.records),
+                                *(s.context for s in file.solves), file.context)]
     order = list(dict.fromkeys(map(_stamp, contexts)))
     if all(date for date, _ in order):
         order.sort()
     shown = sorted(cases, key=lambda case: -_movement(cases[case]))[:MOST_PANELS]
-    cut = [f"These are the {MOST_PANELS} of {len(cases)} cases that changed most."]
+    cut = [f"These are the {MOST_PANELS} of {len(cases)} measures that changed most."]
     return Chart("The trend over a series of results",
                  [_panel(case, cases[case], order) for case in cases if case in shown],
                  " ".join([f"Medians, oldest first. {SPREAD} Unlike machines are never joined.",
@@ -106,14 +125,14 @@ def chart(study: Study) -> Chart:
 
 
 def table(study: Study) -> Table:
-    def time(timing: Timing) -> Cell:
+    def value(timing: Timing) -> Cell:
         if not timing.samples:
             return Cell("failed", tone="bad")
-        return number(median(timing.samples), units.seconds)
+        return number(median(timing.samples), _style(timing.measure))
 
     found = [history for own in histories(study).values() for history in own]
-    rows = [Row([h.timings[0].case, whole(len(h.timings)), time(h.timings[0]),
-                 time(h.timings[-1]) if len(h.timings) > 1 else NO_VALUE,
+    rows = [Row([h.timings[0].case, whole(len(h.timings)), value(h.timings[0]),
+                 value(h.timings[-1]) if len(h.timings) > 1 else NO_VALUE,
                  number(h.change, units.times)], h.machine)
             for h in sorted(found, key=lambda history: history.machine)]
     return Table("The trend", ["case", "results", "first", "last", "last / first"], rows,

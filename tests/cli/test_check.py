@@ -256,6 +256,6 @@ def test_default_cases_on_one_core_and_on_two_ranks(tmp_path):
         return {case["backend"]: case["pairs"] for case in json.loads(report.read_text())["cases"]}
     one_core = {min(os.sched_getaffinity(0))}
     assert first_pairs(preexec_fn=lambda: os.sched_setaffinity(0, one_core)) == {
-        "bq-serial": 1, "bq-mpi": 0, "bq-simd": 1, "bq-qr": 1, "bq-sparse": 1}
+        "bq-serial": 1, "bq-mpi": 0, "bq-simd": 1, "bq-qr": 1, "bq-sparse": 1, "auto": 1}
     assert first_pairs("--backend", "bq-mpi", "--ranks", "2", "--block", "2x3", "--k", "2",
                        "--oversubscribe") == {"bq-mpi": 1}

@@ -10,7 +10,7 @@ from bqbench_plots.compare import growth, hardware, ranking
 from bqbench_plots.render import units
 from bqbench_plots.reproduce import fig1
 from bqbench_plots.reproduce import table1 as table
-from synthetic import record, result, table1, unfinished
+from synthetic import record, result, solve, table1, unfinished
 
 
 def csv_rows(found):
@@ -161,6 +161,25 @@ def test_trend_is_in_order_of_date_and_does_not_join_machines(study):
         [(0, 1), (1, 2), (3, 3)], [(2, 9)]]
     assert not trend.histories(study({**run(1, 1), "experiment": "fig1"},
                                      {**run(2, 1), "experiment": "host-check"}))
+
+
+def test_trend_follows_counts_and_whole_solves(study):
+    def run(day, factor):
+        phases = {phase: {"total": 1000} for phase in ("analyze", "factorize", "solve")}
+        traffic = {"messages": 256 * factor, "bytes": 8e3, "most_messages": 0, "most_bytes": 0}
+        records = [record(instructions={**phases, "solve": {"total": 1000 + factor}}),
+                   record(ranks=256, platform="modern", traffic=traffic)]
+        return result(records, solves=[{**solve("auto", 0.5), "iterations": 9 + factor}],
+                      commit=f"c{day}", date=f"2026-01-0{day}")
+
+    found = study(run(1, 1), run(2, 2))
+    moved = {(panel.y.label, "NP=256" in panel.title): [p.y for p in panel.lines[0].points]
+             for panel in trend.chart(found).panels
+             if len({p.y for p in panel.lines[0].points}) > 1}
+    assert moved == {("solve instructions", False): [1001, 1002], ("messages", True): [256, 512],
+                     ("iterations", False): [10, 11]}
+    assert ["8.00 kB", "8.00 kB"] in [[cell.text for cell in row.cells[2:4]]
+                                      for row in trend.table(found).rows]
 
 
 def test_trend_of_google_benchmark_files(study):

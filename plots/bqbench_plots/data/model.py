@@ -214,6 +214,7 @@ class Record:
     settings: str
     automatic: str  # the back-end that auto would choose, if that was probed
     blas_kernel: str
+    counts: tuple[tuple[str, float], ...] = ()  # measures without noise, by name
 
     @property
     def ok(self) -> bool:
@@ -256,6 +257,7 @@ class Solve:
     iterations: int
     seconds: float | None
     linear_algebra: float | None
+    factorizations: int = 0
 
     @property
     def share(self) -> float | None:
@@ -267,12 +269,13 @@ class Solve:
 
 @dataclass(frozen=True)
 class Timing:
-    """One case at one time in a series of results, ours or Google Benchmark's."""
+    """One measure of one case at one time in a series of results, ours or Google Benchmark's."""
 
     case: str
     mode: str
     context: Context
     samples: tuple[float, ...]  # empty if it failed
+    measure: str = "time"
 
 
 @dataclass(frozen=True)

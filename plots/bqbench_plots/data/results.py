@@ -52,6 +52,12 @@ def _total(factorize: Sequence[float], solve: Sequence[float]) -> tuple[float, .
     return tuple(first + second for first, second in zip(factorize, solve))
 
 
+def _counts(own: Fields) -> tuple[tuple[str, float], ...]:
+    instructions, traffic = own["instructions"] or {}, own["traffic"] or {}
+    return (*((f"{phase} instructions", one["total"]) for phase, one in instructions.items()),
+            *((name.replace("_", " "), count) for name, count in traffic.items()))
+
+
 def _record(own: Fields, file: Fields) -> Record:
     platform = _platform(own["platform"] or {}) if own["mode"] == SIMULATED else None
     factorize, solve = own["seconds"]["factorize"], own["seconds"]["solve"]
@@ -78,7 +84,8 @@ def _record(own: Fields, file: Fields) -> Record:
         estimated_seconds=own["estimate"] and own["estimate"]["seconds"],
         factor_nonzeros=own["factor"] and own["factor"]["nonzeros"],
         factor_flops=own["factor"] and own["factor"]["flops"], iterations=own["iterations"],
-        automatic=own["auto"], settings=own["settings"], blas_kernel=own["blas_kernel"])
+        automatic=own["auto"], settings=own["settings"], blas_kernel=own["blas_kernel"],
+        counts=_counts(own))
 
 
 def _solve(own: Fields, file: Fields) -> Solve:
@@ -88,7 +95,7 @@ def _solve(own: Fields, file: Fields) -> Solve:
         series=Series(own["backend"] or "unnamed", own["mode"]), ranks=own["ranks"],
         instance=_instance(own["instance"]), status=own["status"], reason=own["reason"],
         objective=own["objective"], iterations=own["iterations"], seconds=seconds.get("solve"),
-        linear_algebra=seconds.get("linear_algebra"))
+        linear_algebra=seconds.get("linear_algebra"), factorizations=own["factorizations"])
 
 
 def _timing(own: Fields, context: Context) -> Timing:
