@@ -163,8 +163,10 @@ class Calibration:
         self.content = read_json(self.out) if self.out.exists() else {"gate_calibration": 2}
         if "gate_calibration" not in self.content:
             raise StudyError(f"{self.out} exists and is no calibration; choose another name")
-        if not arguments.resume or self.content["gate_calibration"] != 2:
+        if not arguments.resume:
             self.content = {"gate_calibration": 2}
+        elif self.content["gate_calibration"] != 2:
+            raise StudyError(f"{self.out} calibrates an earlier gate, so its series cannot go on")
         self.parts: Json = self.content.setdefault("parts", {})
         run([self.program, "run", "--out", self.work / "run.json"])
         self.content["context"] = {**read_json(self.work / "run.json")["context"],
@@ -241,8 +243,8 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", default=list(GATES), metavar="PART",
                         choices=("build", *GATES, *GATES["exact"], *GATES["timed"]))
-    for name, count, series in (("self", 20, "self"), ("busy", 10, "busy"),
-                                ("slow", 5, "each slowdown"), ("fault", 5, "each exact fault"),
+    for name, count, series in (("self", 50, "self"), ("busy", 20, "busy"),
+                                ("slow", 20, "each slowdown"), ("fault", 5, "each exact fault"),
                                 ("exact", 20, "each other exact part")):
         parser.add_argument(f"--{name}-checks", type=int, default=count, metavar="N",
                             help=f"for {series} (default {count})")
