@@ -8,6 +8,7 @@
 
 #include "experiments/launch/callgrind.hpp"
 #include "experiments/launch/plugins.hpp"
+#include "experiments/plan/instance_options.hpp"
 #include "experiments/regression/contender.hpp"
 #include "experiments/regression/exact.hpp"
 #include "experiments/regression/paired.hpp"
@@ -72,11 +73,22 @@ Contenders contenders_of(const Settings& flags, const std::vector<std::string>& 
   }
 }
 
+bool picks_cases(const Settings& flags) {
+  return flags.has("backend") || std::ranges::any_of(instance_options(), [&](const Option& option) {
+           return option.name != "seed" && flags.has(option.name);
+         });
+}
+
 /// The shipped spec, and a case for each back-end that a plug-in adds or that this build has lost.
-Spec default_gate(const Contenders& builds, bool exact) {
+Spec default_gate(const Contenders& builds, const Settings& flags, bool exact) {
   const auto& [before, after] = builds;
   Spec spec =
       read_spec(installation::data() / "specs" / (exact ? "gate-exact.json" : "gate.json"), false);
+  if (!exact && picks_cases(flags)) {
+    // These are sized for their own back-ends, and with others take too long or are too noisy.
+    std::erase_if(spec.sweeps,
+                  [](const Settings& sweep) { return sweep.has("model") || sweep.flag("solve"); });
+  }
   const Settings model = spec.sweeps.front();
   const auto add = [&](const std::string& backend, bool distributed) {
     Settings& sweep = spec.sweeps.emplace_back(model);
@@ -178,8 +190,8 @@ Judgement judge_against(const std::string& spec_name, const Settings& flags,
   std::vector<std::string> notes;
   const Contenders builds = contenders_of(flags, launcher.option_words(), notes);
   const auto cases_for = [&](bool exact) {
-    const Spec spec =
-        spec_name.empty() ? default_gate(builds, exact) : read_spec(find_spec(spec_name), false);
+    const Spec spec = spec_name.empty() ? default_gate(builds, flags, exact)
+                                        : read_spec(find_spec(spec_name), false);
     return cases_of_either(with_flags(spec, flags), builds, launcher);
   };
   const std::vector<Case> timed = gates.timed ? cases_for(false) : std::vector<Case>();

@@ -61,7 +61,9 @@ def _timings(run: Record | Solve) -> list[Timing]:
 def _style(measure: str) -> Callable[[float], str]:
     if measure == "time":
         return units.seconds
-    return units.size if measure.endswith("bytes") else lambda count: f"{count:,.0f}"
+    if measure.endswith("bytes"):
+        return units.size
+    return "{:,.0f}".format
 
 
 def histories(study: Study) -> dict[str, list[History]]:
