@@ -2,22 +2,41 @@
 
 #include <sys/mman.h>
 
-#include <cstring>
+#include <cstdlib>
 #include <new>
 
 namespace bqbench::simd {
 
-Arena::Arena(std::size_t count) {
+Arena::Arena(std::size_t count, Pages pages) {
   constexpr std::size_t kCacheLine = 64;
   constexpr std::size_t kHugePage = std::size_t{2} << 20;
   const std::size_t alignment = count * sizeof(double) < kHugePage / 2 ? kCacheLine : kHugePage;
   const std::size_t bytes = (count * sizeof(double) / alignment + 1) * alignment;
-  values_.reset(static_cast<double*>(std::aligned_alloc(alignment, bytes)));
-  if (!values_) throw std::bad_alloc();
+  std::size_t room = bytes + alignment;
+  if (alignment == kCacheLine) {
+    memory_.reset(std::calloc(room, 1));
+  } else {
+    void* zeros = mmap(nullptr, room, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    memory_ = {zeros == MAP_FAILED ? nullptr : zeros, Free{room}};
+  }
+  void* start = memory_.get();
+  if (start == nullptr) throw std::bad_alloc();
+  values_ = static_cast<double*>(std::align(alignment, bytes, start, room));
 #ifdef MADV_HUGEPAGE
-  if (alignment == kHugePage) madvise(data(), bytes, MADV_HUGEPAGE);  // only a hint
+  if (alignment == kHugePage) madvise(values_, bytes, MADV_HUGEPAGE);  // only a hint
 #endif
-  std::memset(data(), 0, bytes);
+  if (pages == Pages::on_first_write) return;
+  constexpr std::size_t kSmallPage = 4096;
+  volatile double* touched = values_;
+  for (std::size_t i = 0; i < count; i += kSmallPage / sizeof(double)) touched[i] = 0;
+}
+
+void Arena::Free::operator()(void* memory) const {
+  if (mapped_bytes == 0) {
+    std::free(memory);
+  } else {
+    munmap(memory, mapped_bytes);
+  }
 }
 
 }  // namespace bqbench::simd

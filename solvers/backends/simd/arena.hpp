@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdlib>
 #include <memory>
 
 namespace bqbench::simd {
@@ -9,15 +8,20 @@ namespace bqbench::simd {
 /// Zeroed doubles that start on a cache line, and on huge pages if there are many.
 class Arena {
  public:
-  explicit Arena(std::size_t count = 0);
+  /// When the pages arrive. One that arrives as it is first written is then still in the cache.
+  enum class Pages { now, on_first_write };
 
-  [[nodiscard]] double* data() const { return values_.get(); }
+  explicit Arena(std::size_t count = 0, Pages pages = Pages::now);
+
+  [[nodiscard]] double* data() const { return values_; }
 
  private:
   struct Free {
-    void operator()(double* values) const { std::free(values); }
+    std::size_t mapped_bytes;  ///< zero for memory from the heap
+    void operator()(void* memory) const;
   };
-  std::unique_ptr<double, Free> values_;
+  std::unique_ptr<void, Free> memory_{nullptr, Free{0}};
+  double* values_ = nullptr;
 };
 
 }  // namespace bqbench::simd

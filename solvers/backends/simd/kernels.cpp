@@ -3,6 +3,7 @@
 #include "solvers/backends/simd/kernels.hpp"
 
 #include <algorithm>
+#include <cstdint>
 
 #include "solvers/backends/simd/targets.hpp"
 
@@ -18,8 +19,8 @@
 namespace bqbench::simd::HWY_NAMESPACE {
 
 /// Outside the target's attributes, so that any CPU can run it.
-void add_if_supported(std::vector<Target>& targets) {
-  if (((hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGET) == 0) return;
+void add_if_supported(std::int64_t supported, std::vector<Target>& targets) {
+  if (((supported | HWY_STATIC_TARGET) & HWY_TARGET) == 0) return;
   const std::string_view name = hwy::TargetName(HWY_TARGET);
   targets.push_back({name == "AVX3" ? "AVX-512" : name,
                      kLanes,
@@ -36,12 +37,13 @@ void add_if_supported(std::vector<Target>& targets) {
 namespace bqbench::simd {
 
 std::vector<Target> supported_targets() {
-  using Add = void (*)(std::vector<Target>&);
+  using Add = void (*)(std::int64_t, std::vector<Target>&);
   const Add compiled[] = {HWY_CHOOSE_TARGET_LIST(add_if_supported),
                           HWY_CHOOSE_FALLBACK(add_if_supported)};
+  const std::int64_t supported = hwy::SupportedTargets();  // slow in a virtual machine
   std::vector<Target> targets;
   for (const Add add : compiled) {
-    if (add != nullptr) add(targets);
+    if (add != nullptr) add(supported, targets);
   }
   // Of two with as many lanes, the better comes first.
   const auto twins = std::ranges::unique(targets, {}, &Target::lanes);

@@ -43,7 +43,7 @@ LeafBatches::LeafBatches(const Tree& tree, std::span<const WavePlan> plans, cons
   gathered_ = Arena(longest_vector * lanes_);
   of_parents_ = Arena(largest_triangle * lanes_);
   work_ = Arena(most_work * lanes_);
-  arena_ = Arena(total);
+  arena_ = Arena(total, Arena::Pages::on_first_write);
 
   double* next = arena_.data();
   for (Packed& packed : batches_) {

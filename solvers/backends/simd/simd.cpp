@@ -11,8 +11,9 @@ namespace {
 
 /// The widest that all ranks run, since the holders of a node must round alike. Collective.
 simd::Target common_target(const Communicator& comm, std::optional<int> most_lanes) {
-  const int lanes = simd::widest_target(most_lanes.value_or(simd::kMostLanes)).lanes;
-  return simd::widest_target(static_cast<int>(comm.min(lanes)));
+  const simd::Target own = simd::widest_target(most_lanes.value_or(simd::kMostLanes));
+  const int lanes = static_cast<int>(comm.min(own.lanes));
+  return lanes == own.lanes ? own : simd::widest_target(lanes);
 }
 
 class SimdBackend final : public Backend, public StatesEffort {

@@ -10,6 +10,7 @@
 #include "experiments/conformance/conformance.hpp"
 #include "generators/random/random_instance.hpp"
 #include "generators/random/stream.hpp"
+#include "solvers/backends/simd/arena.hpp"
 #include "solvers/backends/simd/kernels.hpp"
 #include "solvers/model/errors.hpp"
 #include "tests/support/world.hpp"
@@ -165,6 +166,18 @@ TEST(ParallelSimd, AllocatesOnlyInAnalyze) {
     backend->solve(instance.b, dy);
     EXPECT_EQ(allocations - after_analyze, 0);
     EXPECT_GT(after_analyze, at_start);
+  }
+}
+
+TEST(Arena, IsAlignedAndZeroWhateverTheLastOneHeld) {
+  using Pages = simd::Arena::Pages;
+  for (const std::size_t count : {1, 1000, 131'071, 131'072, 300'000}) {
+    for (const Pages pages : {Pages::now, Pages::on_first_write, Pages::now}) {
+      const simd::Arena arena(count, pages);
+      EXPECT_EQ(reinterpret_cast<std::uintptr_t>(arena.data()) % 64, 0);
+      EXPECT_EQ(std::count(arena.data(), arena.data() + count, 0.0), count);
+      std::fill_n(arena.data(), count, 1.0);
+    }
   }
 }
 
