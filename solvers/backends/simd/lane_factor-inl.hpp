@@ -55,30 +55,35 @@ HWY_INLINE double* diagonal(double* l, std::size_t i) {
   return skip(l, triangle(i) + H * i);
 }
 
-/// X = B L^-T for one strip of R rows, C columns at a time. X may be B.
+/// X = B L^-T for some strips of R rows, C columns at a time. X may be B. While one strip waits for
+/// its last tile, the next has work to do.
 template <int R>
 struct Substitution {
   double* l;
   const double* b;
   double* x;
   Prefetcher& ahead;
+  int strips = 1;
+  std::size_t b_columns = 0;
+  std::size_t x_columns = 0;
 
   template <int C>
   HWY_INLINE void run(int j) const {
-    Tile<R, C> tile;
-    tile.clear();
-    tile.template add_products<-1, Entry::vector>({x, R * kLanes},
-                                                  {skip(l, triangle(j)), C * kLanes}, j, &ahead);
-    tile.add_columns({skip(b, R * j), R * kLanes});
-    tile.template divide<Entry::vector>(diagonal<C>(l, j));
-    tile.store_columns(skip(x, R * j), R * kLanes);
+    Prefetcher::Run run = Tile<R, C>::template share<Entry::vector>(ahead, j, strips);
+    for (int s = 0; s < strips; ++s) {
+      double* row = skip(x, s * R * x_columns);
+      Tile<R, C> tile;
+      tile.clear();
+      if constexpr (C == kStrip) {  // a shorter strip is the first
+        tile.template add_products<-1, Entry::vector>({row, R * kLanes},
+                                                      {skip(l, triangle(j)), C * kLanes}, j, run);
+      }
+      tile.add_columns({skip(b, R * (s * b_columns + j)), R * kLanes});
+      tile.template divide<Entry::vector>(diagonal<C>(l, j));
+      tile.store_columns(skip(row, R * j), R * kLanes);
+    }
   }
 };
-
-template <int R>
-HWY_NOINLINE void substitute(Substitution<R> step, int columns) {
-  run_strips(step, columns);
-}
 
 /// Tiles of (A D) A^T left of the diagonal, for one strip of A D.
 template <int R>
@@ -146,7 +151,7 @@ struct CholeskyStrip {
     scale_and_square<R>(i);
     if constexpr (R == kStrip) {  // a shorter strip is the first
       run_strips(GramTiles<R>{batch, scaled, row, ahead}, i);
-      substitute<R>({batch.l, row, row, ahead}, i);
+      run_strips(Substitution<R>{batch.l, row, row, ahead}, i);
     }
     Tile<R, R, true> tile;
     tile.clear();
@@ -157,42 +162,78 @@ struct CholeskyStrip {
   }
 };
 
-/// Tiles of X X^T in the strip of R rows at row i.
-template <int R>
-struct SchurTiles {
-  const double* x;
-  int m;
-  int i;
-  bool add;
-  double* schur;
-  Prefetcher& ahead;
-
-  template <int C, bool kLower = false>
-  HWY_INLINE void run(int j) const {
-    Tile<R, C, kLower> tile;
-    double* sums = skip(schur, triangle(i) + j);
-    tile.clear();
-    tile.template add_products<1, Entry::vector>(strip<R>(x, i, m), strip<C>(x, j, m), m, &ahead);
-    if (add) tile.add_rows(sums, i + 1);
-    tile.store_rows(sums, i + 1);
-  }
-};
-
-/// Forms one strip of X = T^T L^-T and, while that is in the cache, the same strip of X X^T.
-struct SchurStrip {
+/// The rows [top, bottom) of T^T L^-T, into the columns of x from `first` on.
+struct Division {
   const Batch& batch;
-  double* x;
-  bool add;
-  double* schur;
+  Strips x;
+  int first;
   Prefetcher& ahead;
 
   template <int R>
-  HWY_INLINE void run(int i) const {
-    const std::size_t start = static_cast<std::size_t>(i) * batch.m;
-    substitute<R>({batch.l, skip(batch.t_transposed, start), skip(x, start), ahead}, batch.m);
-    const SchurTiles<R> tiles{x, batch.m, i, add, schur, ahead};
-    if constexpr (R == kStrip) run_strips(tiles, i);
-    tiles.template run<R, true>(i);
+  HWY_NOINLINE void run(std::size_t i, int strips = 1) const {
+    const std::size_t m = batch.m;
+    const std::size_t columns = x.columns;
+    run_strips(Substitution<R>{batch.l, skip(batch.t_transposed, i * m),
+                               skip(x.data, i * columns + R * first), ahead, strips, m, columns},
+               batch.m);
+  }
+
+  HWY_INLINE void run_rows(int top, int bottom) const {
+    const int odd = (bottom - top) % kStrip;
+    run_odd_strip(*this, odd);
+    run<kStrip>(top + odd, (bottom - top) / kStrip);
+  }
+};
+
+/// Calls `visit(top, bottom)` for groups of strips of T^T that fit the first-level cache.
+template <class Visit>
+HWY_INLINE void for_each_group(const Batch& batch, Visit visit) {
+  constexpr int kGroupSize = 24 * 1024 / sizeof(double);
+  const int height = kStrip * std::max(1, kGroupSize / (kStrip * kLanes * batch.m));
+  for (int top = 0, bottom = batch.p % kStrip; top < batch.p; top = bottom) {
+    bottom = std::min(batch.p, bottom + height);
+    visit(top, bottom);
+  }
+}
+
+inline void divide(const Batch& batch, Strips x, int first) {
+  Prefetcher none;
+  for_each_group(batch, [&](int top, int bottom) HWY_ATTR {
+    Division{batch, x, first, none}.run_rows(top, bottom);
+  });
+}
+
+/// Tiles of X X^T in the rows [top, bottom).
+struct SchurTiles {
+  Strips x;
+  int top;
+  int bottom;
+  bool add;
+  double* schur;
+  Prefetcher& ahead;
+
+  template <int R, int C, bool kLower>
+  HWY_INLINE void run_tiles(int i, int j, int count) const {
+    const int m = x.columns;
+    Panel left = strip<R>(x.data, i, m);
+    const Panel right = strip<C>(x.data, j, m);
+    double* sums = skip(schur, triangle(i) + j);
+    Prefetcher::Run run = Tile<R, C, kLower>::template share<Entry::vector>(ahead, m, count);
+    for (; count > 0; --count, i += R, left.first = skip(left.first, R * m)) {
+      Tile<R, C, kLower> tile;
+      tile.clear();
+      tile.template add_products<1, Entry::vector>(left, right, m, run);
+      if (add) tile.add_rows(sums, i + 1);
+      tile.store_rows(sums, i + 1);
+      sums = skip(sums, R * i + triangle(R));
+    }
+  }
+
+  template <int C>
+  HWY_INLINE void run(int j) const {
+    if (j >= top) run_tiles<C, C, true>(j, j, 1);
+    const int i = std::max(top + (bottom - top) % kStrip, j + C);
+    run_tiles<kStrip, C, false>(i, j, (bottom - i) / kStrip);
   }
 };
 
@@ -212,27 +253,13 @@ inline unsigned factorize(const Batch& batch, const double* d, bool add, double*
   const std::size_t off_diagonal = m * std::max(0, batch.m - kStrip) / 2;
   Prefetcher ahead(upcoming, off_diagonal * (batch.n + batch.p + m / 3) + m * triangle(batch.p));
   run_strips(CholeskyStrip{batch, d, work, ahead}, batch.m);
-  run_strips(SchurStrip{batch, work, add, schur, ahead}, batch.p);
+  const Strips x{work, batch.p, batch.m};
+  for_each_group(batch, [&](int top, int bottom) HWY_ATTR {
+    Division{batch, x, 0, ahead}.run_rows(top, bottom);
+    run_strips(SchurTiles{x, top, bottom, add, schur, ahead}, bottom);
+  });
   ahead.finish();
   return broken_lanes(batch);
-}
-
-struct DivisionStrip {
-  const Batch& batch;
-  Strips x;
-  int first;
-
-  template <int R>
-  HWY_INLINE void run(std::size_t i) const {
-    Prefetcher none;
-    substitute<R>({batch.l, skip(batch.t_transposed, i * batch.m),
-                   skip(x.data, i * x.columns + R * first), none},
-                  batch.m);
-  }
-};
-
-inline void divide(const Batch& batch, Strips x, int first) {
-  run_strips(DivisionStrip{batch, x, first}, batch.p);
 }
 
 inline void add_lanes(const double* vectors, int count, int first, int last, double* sums,

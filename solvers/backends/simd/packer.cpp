@@ -80,6 +80,9 @@ void Packer::gather(const double* from, const PerLane<std::size_t>& offsets, int
   Sources starts;
   for (int lane = 0; lane < kMostLanes; ++lane) starts[lane] = from + offsets[lane];
   kernels_.vectors(starts, count, to, lanes_);
+  // The next batch's part mostly follows, and is read too seldom for the hardware to notice.
+  const double* next = starts.back() + count;
+  for (int i = 0; i < count * lanes_; i += 8) __builtin_prefetch(next + i, 0, 2);
 }
 
 void Packer::gather_rows(const LeafBatch& batch, const double* from, double* to) const {

@@ -65,9 +65,9 @@ HWY_INLINE double sum_of_lanes(hn::Vec<D> value) {
 /// Spreads the prefetches for a range evenly over a given number of vector multiply-adds.
 class Prefetcher {
  public:
-  Prefetcher() = default;
+  Prefetcher() : Prefetcher({}, 0) {}
   Prefetcher(Upcoming range, std::size_t products)
-      : next_(reinterpret_cast<const char*>(range.data())),
+      : next_(range.empty() ? &kMapped : reinterpret_cast<const char*>(range.data())),
         end_(next_ + range.size_bytes()),
         bytes_per_product_(static_cast<float>(range.size_bytes()) / (products + 1)) {}
 
@@ -82,10 +82,14 @@ class Prefetcher {
     }
   };
 
+  struct NoRun {
+    HWY_INLINE void fetch() {}
+  };
+
   /// For a loop that fetches `count` times, once for every `products` multiply-adds.
   HWY_INLINE Run take(int count, float products) {
     const int step = std::min(kCacheLine, static_cast<int>(bytes_per_product_ * products) + 1);
-    const Run run{next_, end_ - next_ < std::ptrdiff_t{step} * count ? 0 : step};
+    const Run run{next_, next_ < end_ ? step : 0};
     next_ += run.step * count;
     return run;
   }
@@ -98,10 +102,12 @@ class Prefetcher {
 
  private:
   static constexpr int kCacheLine = 64;
+  /// Each prefetch of an address that is not mapped would walk the page tables.
+  static constexpr char kMapped = 0;
 
-  const char* next_ = nullptr;
-  const char* end_ = nullptr;
-  float bytes_per_product_ = 0;
+  const char* next_;
+  const char* end_;
+  float bytes_per_product_;
 };
 
 /// A run of columns, each of them contiguous.
@@ -132,6 +138,12 @@ struct Tile {
   HWY_INLINE void clear() {
     BQBENCH_UNROLL for (int r = 0; r < R; ++r) {
       BQBENCH_UNROLL for (int c = 0; c < C; ++c) at[r][c] = hn::Zero(Tag());
+    }
+  }
+
+  HWY_INLINE void add(const Tile& other) {
+    BQBENCH_UNROLL for (int r = 0; r < R; ++r) {
+      BQBENCH_UNROLL for (int c = 0; c < C; ++c) at[r][c] = hn::Add(at[r][c], other.at[r][c]);
     }
   }
 
@@ -175,29 +187,59 @@ struct Tile {
     }
   }
 
-  /// Adds kSign A B^T, over `depth` columns of both. Prefetches unless `ahead` is null.
+  /// Adds kSign a b^T, for one column of each.
   template <int kSign, Entry kEntry>
-  HWY_INLINE void add_products(Panel a, Panel b, int depth, Prefetcher* ahead = nullptr) {
-    constexpr int kProducts = kLower ? triangle(R) : R * C;
-    // A product with a vector reads as much as it computes.
-    constexpr int kFetches =
-        R == 1 || C == 1 ? (kProducts * kLanes + 7) / 8 : kProducts * kLanes / 128 + 1;
-    Prefetcher::Run run{};
-    if (ahead != nullptr) run = ahead->take(depth * kFetches, float{kProducts} / kFetches);
-    for (int k = 0; k < depth; ++k, a.first += a.stride, b.first += b.stride) {
-      Vector left[R];
-      BQBENCH_UNROLL for (int r = 0; r < R; ++r) left[r] = in_register(load(a.first, r));
-      BQBENCH_UNROLL for (int c = 0; c < C; ++c) {
-        const Vector right = kLower ? left[c] : in_register(entry<kEntry>(b.first, c));
-        BQBENCH_UNROLL for (int r = kLower ? c : 0; r < R; ++r) {
-          at[r][c] = kSign > 0 ? hn::MulAdd(left[r], right, at[r][c])
-                               : hn::NegMulAdd(left[r], right, at[r][c]);
-        }
-      }
-      if (ahead != nullptr) {
-        BQBENCH_UNROLL for (int f = 0; f < kFetches; ++f) run.fetch();
+  HWY_INLINE void add_product(const double* a, const double* b) {
+    Vector left[R];
+    BQBENCH_UNROLL for (int r = 0; r < R; ++r) left[r] = in_register(load(a, r));
+    BQBENCH_UNROLL for (int c = 0; c < C; ++c) {
+      const Vector right = kLower ? left[c] : in_register(entry<kEntry>(b, c));
+      BQBENCH_UNROLL for (int r = kLower ? c : 0; r < R; ++r) {
+        at[r][c] = kSign > 0 ? hn::MulAdd(left[r], right, at[r][c])
+                             : hn::NegMulAdd(left[r], right, at[r][c]);
       }
     }
+  }
+
+  static constexpr int kSize = kLower ? triangle(R) : R * C;
+  /// The columns in one turn of `add_products`. A small tile needs two to outweigh the loop itself.
+  template <Entry kEntry>
+  static constexpr int kTurn = kEntry == Entry::vector&& kSize <= 9 ? 2 : 1;
+  /// The prefetches in one turn. A product with a vector reads as much as it computes.
+  template <Entry kEntry>
+  static constexpr int kFetches = R == 1 || C == 1 ? (kTurn<kEntry>* kSize* kLanes + 7) / 8
+                                                   : kTurn<kEntry>* kSize* kLanes / 128 + 1;
+
+  /// The prefetches for so many tiles' `add_products`.
+  template <Entry kEntry>
+  static HWY_INLINE Prefetcher::Run share(Prefetcher& ahead, int depth, int tiles = 1) {
+    return ahead.take(tiles * (depth / kTurn<kEntry>)*kFetches<kEntry>,
+                      float{kTurn<kEntry> * kSize} / kFetches<kEntry>);
+  }
+
+  /// Adds kSign A B^T, over `depth` columns of both.
+  template <int kSign, Entry kEntry, class Run = Prefetcher::NoRun>
+  HWY_INLINE void add_products(Panel a, Panel b, int depth, Run&& run = {}) {
+    // Few sums are kept twice, or each multiply-add would wait for the last.
+    constexpr bool kApart = kTurn<kEntry> == 2 && kSize <= 4;
+    Tile others;
+    if (kApart) others.clear();
+    int left = depth;
+    for (; left >= kTurn<kEntry>; left -= kTurn<kEntry>) {
+      BQBENCH_UNROLL for (int k = 0; k < kTurn<kEntry>; ++k) {
+        (kApart && k == 1 ? others : *this).template add_product<kSign, kEntry>(a.first, b.first);
+        a.first += a.stride;
+        b.first += b.stride;
+      }
+      BQBENCH_UNROLL for (int f = 0; f < kFetches<kEntry>; ++f) run.fetch();
+    }
+    if (kTurn < kEntry >> 1 && left > 0) add_product<kSign, kEntry>(a.first, b.first);
+    if (kApart) add(others);
+  }
+
+  template <int kSign, Entry kEntry>
+  HWY_INLINE void add_products(Panel a, Panel b, int depth, Prefetcher* ahead) {
+    add_products<kSign, kEntry>(a, b, depth, share<kEntry>(*ahead, depth));
   }
 
   /// Multiplies from the right by L^-T. L is given row by row, with reciprocals on its diagonal.
