@@ -29,6 +29,12 @@ bool invertible(ConstMatrixView l) {
   return true;
 }
 
+/// The next batch's L, or whatever else follows this one in the storage.
+simd::Upcoming after_l(const BatchFactors& batch, int lanes) {
+  const std::size_t size = simd::triangle(batch.m) * lanes;
+  return {batch.l + size, size};
+}
+
 }  // namespace
 
 Factors::Factors(const Tree& tree, std::span<const simd::WavePlan> plans, const Kernels& kernels,
@@ -201,7 +207,7 @@ void Factors::solve_up(const BatchFactors& batch, std::span<const Panel> panels,
   const int lanes = target_.lanes;
   double* u = batch.siblings() ? u_at(panels, batch.seats[0]) : storage_.vector();
   packer_.gather_rows(batch, b, u);
-  target_.lane.forward(batch, u, {});
+  target_.lane.forward(batch, u, after_l(batch, lanes));
   if (batch.siblings()) return;
   for (int lane = 0; lane < batch.count; ++lane) {
     double* seat = u_at(panels, batch.seats[lane]);
@@ -244,7 +250,7 @@ void Factors::solve_down(const BatchFactors& batch, std::span<const Panel> panel
     }
     target_.pack.vectors(seats, batch.m, u, target_.lanes);
   }
-  target_.lane.backward(batch, u, {});
+  target_.lane.backward(batch, u, after_l(batch, target_.lanes));
   packer_.scatter_rows(batch, u, dy);
 }
 

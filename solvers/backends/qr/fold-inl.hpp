@@ -41,7 +41,13 @@ struct FoldStrip {
       multiples.at[0][c] = splat(multiple[c]);
       top[j + c] -= head * multiple[c];
     }
-    subtract_tails(multiples, tails, q.tails.columns, bottom);
+    // This pass finds its strip in the cache, so it fetches the next. Panels are adjacent too.
+    constexpr int kFetches = (H * kLanes + 7) / 8;
+    constexpr std::ptrdiff_t kColumnBytes = sizeof(double) * H * kLanes;
+    const std::ptrdiff_t lead = (kTransposed ? 1 : -1) * kColumnBytes * q.tails.columns;
+    subtract_tails<kFetches>(
+        multiples, tails, q.tails.columns, bottom,
+        {reinterpret_cast<const char*>(tails) + lead, kColumnBytes / kFetches});
   }
 };
 

@@ -192,10 +192,11 @@ HWY_INLINE void factorize_strip(const Method& method, Strips x, int j,
 }
 
 /// Takes the multiples of C tails from the R rows of a strip.
-template <int R, int C>
+template <int kFetches = 0, int R, int C>
 HWY_INLINE void subtract_tails(const Tile<R, C>& multiples, const double* tails, int depth,
-                               double* strip) {
+                               double* strip, Prefetcher::Run run = {}) {
   for (int k = 0; k < depth; ++k, tails += C * kLanes, strip += R * kLanes) {
+    BQBENCH_UNROLL for (int f = 0; f < kFetches; ++f) run.fetch();
     Tile<R, 1> x;
     x.load_columns({strip, 0});
     BQBENCH_UNROLL for (int c = 0; c < C; ++c) {

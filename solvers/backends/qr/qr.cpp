@@ -22,7 +22,9 @@ class QrBackend final : public Backend, public StatesEffort {
     tree_ = &tree;
     sweep_ = Sweep(tree, observer_);
     const simd::Target target = simd::widest_target(kernels_.lanes);
-    factors_.emplace(tree, simd::plan_waves(tree, target.lanes, kernel_), kernels_, target);
+    tree.comm().agree([&] {
+      factors_.emplace(tree, simd::plan_waves(tree, target.lanes, kernel_), kernels_, target);
+    });
   }
 
   void factorize(std::span<const double> d) override {

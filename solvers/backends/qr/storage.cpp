@@ -44,7 +44,7 @@ Storage::Storage(const Tree& tree, std::span<const simd::WavePlan> plans,
                  const simd::Target& target)
     : tree_(tree), lanes_(target.lanes), singles_(tree.nodes().size()) {
   // Three strips of a panel are in use at a time, and should fit the first-level cache.
-  constexpr int kStripSize = 1536;
+  constexpr int kStripSize = 1024;
   deepest_panel_ = kStripSize / (target.lane.strip * lanes_);
   waves_.reserve(plans.size());
   for (std::size_t i = 0; i < plans.size(); ++i) {

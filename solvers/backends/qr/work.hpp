@@ -5,7 +5,8 @@
 #include "solvers/model/tree.hpp"
 
 /// The work for a node with an m x n block and p parent columns. Only its owner factorizes and
-/// solves; the other holders merge.
+/// solves; the other holders merge. Every leaf counts as in a batch, since that choice depends on
+/// the processor.
 namespace bqbench::qr {
 
 /// `Kernels::absorb`, on an X of this size.
@@ -24,8 +25,10 @@ inline NodeWork factorize_work(const Node& node) {
   const double m = node.rows();
   const double n = node.columns();
   const double p = node.t.columns();
-  return copy(m, n) + (node.leaf ? copy(m, n) : triangular_solve(n, m)) + absorb_work(n, m) +
-         copy(m, p) + triangular_solve(m, p) + absorb_work(m, p);
+  // A leaf packs A and scales it. An inner node packs A and T again after dividing them.
+  const NodeWork of_inner = triangular_solve(n, m) + copy(m, p);
+  return 2 * copy(m, n) + absorb_work(n, m) + copy(m, p) + triangular_solve(m, p) +
+         absorb_work(m, p) + (node.leaf ? NodeWork() : of_inner);
 }
 
 /// The reflectors count as part of the factor.
@@ -39,7 +42,8 @@ inline Effort factorize_effort(const Node& node) {
 /// Of the way up, and of the way down.
 inline NodeWork solve_work(const Node& node) {
   if (!node.owned) return {};
-  return dense_work::triangular_solve(node.rows()) + fold_work(node.rows(), node.t.columns()) +
+  return dense_work::copy(node.rows(), 1) + dense_work::triangular_solve(node.rows()) +
+         fold_work(node.rows(), node.t.columns()) +
          (node.leaf ? NodeWork() : fold_work(node.columns(), node.rows()));
 }
 
