@@ -254,10 +254,9 @@ struct Reflection {
 
 template <class Method>
 HWY_INLINE void factorize(Method method, Strips x) {
-  for (int first = 0, last = x.rows % kStrip; first < x.rows; first = last) {
-    last = std::min(x.rows, last + kGroup * kStrip);
+  lane::for_each_group(x.rows, kGroup, [&](int first, int last) HWY_ATTR {
     lane::run_strips(Reflection<Method>{method, x, first, last}, last);
-  }
+  });
 }
 
 inline unsigned factorize_leaves(const simd::Batch& batch, double* work) {

@@ -38,6 +38,15 @@ HWY_INLINE void run_strips_backwards(Step step, int rows) {
   run_odd_strip(step, rows % kStrip);
 }
 
+/// Calls `visit(top, bottom)` for the rows of so many strips at a time. Odd rows join the first.
+template <class Visit>
+HWY_INLINE void for_each_group(int rows, int strips, Visit visit) {
+  for (int top = 0, bottom = rows % kStrip; top < rows; top = bottom) {
+    bottom = std::min(rows, bottom + strips * kStrip);
+    visit(top, bottom);
+  }
+}
+
 template <class T>
 HWY_INLINE T* skip(T* vectors, std::size_t count) {
   return vectors + count * kLanes;
@@ -185,20 +194,15 @@ struct Division {
   }
 };
 
-/// Calls `visit(top, bottom)` for groups of strips of T^T that fit the first-level cache.
-template <class Visit>
-HWY_INLINE void for_each_group(const Batch& batch, Visit visit) {
-  constexpr int kGroupSize = 24 * 1024 / sizeof(double);
-  const int height = kStrip * std::max(1, kGroupSize / (kStrip * kLanes * batch.m));
-  for (int top = 0, bottom = batch.p % kStrip; top < batch.p; top = bottom) {
-    bottom = std::min(batch.p, bottom + height);
-    visit(top, bottom);
-  }
+/// How many strips of X fit the first-level cache.
+HWY_INLINE int strips_in_cache(const Batch& batch) {
+  constexpr int kRoom = 24 * 1024 / static_cast<int>(sizeof(double));
+  return std::max(1, kRoom / (kStrip * kLanes * batch.m));
 }
 
 inline void divide(const Batch& batch, Strips x, int first) {
   Prefetcher none;
-  for_each_group(batch, [&](int top, int bottom) HWY_ATTR {
+  for_each_group(batch.p, strips_in_cache(batch), [&](int top, int bottom) HWY_ATTR {
     Division{batch, x, first, none}.run_rows(top, bottom);
   });
 }
@@ -254,7 +258,7 @@ inline unsigned factorize(const Batch& batch, const double* d, bool add, double*
   Prefetcher ahead(upcoming, off_diagonal * (batch.n + batch.p + m / 3) + m * triangle(batch.p));
   run_strips(CholeskyStrip{batch, d, work, ahead}, batch.m);
   const Strips x{work, batch.p, batch.m};
-  for_each_group(batch, [&](int top, int bottom) HWY_ATTR {
+  for_each_group(batch.p, strips_in_cache(batch), [&](int top, int bottom) HWY_ATTR {
     Division{batch, x, 0, ahead}.run_rows(top, bottom);
     run_strips(SchurTiles{x, top, bottom, add, schur, ahead}, bottom);
   });

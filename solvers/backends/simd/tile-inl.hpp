@@ -82,6 +82,7 @@ class Prefetcher {
     }
   };
 
+  /// For a loop that fetches nothing.
   struct NoRun {
     HWY_INLINE void fetch() {}
   };
@@ -202,38 +203,41 @@ struct Tile {
   }
 
   static constexpr int kSize = kLower ? triangle(R) : R * C;
+
   /// The columns in one turn of `add_products`. A small tile needs two to outweigh the loop itself.
-  template <Entry kEntry>
-  static constexpr int kTurn = kEntry == Entry::vector&& kSize <= 9 ? 2 : 1;
+  static constexpr int turn(Entry kind) { return kind == Entry::vector && kSize <= 9 ? 2 : 1; }
+
   /// The prefetches in one turn. A product with a vector reads as much as it computes.
-  template <Entry kEntry>
-  static constexpr int kFetches = R == 1 || C == 1 ? (kTurn<kEntry>* kSize* kLanes + 7) / 8
-                                                   : kTurn<kEntry>* kSize* kLanes / 128 + 1;
+  static constexpr int fetches(Entry kind) {
+    const int doubles = turn(kind) * kSize * kLanes;
+    return R == 1 || C == 1 ? (doubles + 7) / 8 : doubles / 128 + 1;
+  }
 
   /// The prefetches for so many tiles' `add_products`.
   template <Entry kEntry>
   static HWY_INLINE Prefetcher::Run share(Prefetcher& ahead, int depth, int tiles = 1) {
-    return ahead.take(tiles * (depth / kTurn<kEntry>)*kFetches<kEntry>,
-                      float{kTurn<kEntry> * kSize} / kFetches<kEntry>);
+    constexpr int kTurn = turn(kEntry);
+    constexpr int kFetches = fetches(kEntry);
+    return ahead.take(tiles * (depth / kTurn) * kFetches, float{kTurn} * kSize / kFetches);
   }
 
   /// Adds kSign A B^T, over `depth` columns of both.
   template <int kSign, Entry kEntry, class Run = Prefetcher::NoRun>
   HWY_INLINE void add_products(Panel a, Panel b, int depth, Run&& run = {}) {
+    constexpr int kTurn = turn(kEntry);
+    constexpr int kFetches = fetches(kEntry);
     // Few sums are kept twice, or each multiply-add would wait for the last.
-    constexpr bool kApart = kTurn<kEntry> == 2 && kSize <= 4;
+    constexpr bool kApart = kTurn == 2 && kSize <= 4;
     Tile others;
     if (kApart) others.clear();
     int left = depth;
-    for (; left >= kTurn<kEntry>; left -= kTurn<kEntry>) {
-      BQBENCH_UNROLL for (int k = 0; k < kTurn<kEntry>; ++k) {
+    for (; left >= kTurn; left -= kTurn) {
+      BQBENCH_UNROLL for (int k = 0; k < kTurn; ++k, a.first += a.stride, b.first += b.stride) {
         (kApart && k == 1 ? others : *this).template add_product<kSign, kEntry>(a.first, b.first);
-        a.first += a.stride;
-        b.first += b.stride;
       }
-      BQBENCH_UNROLL for (int f = 0; f < kFetches<kEntry>; ++f) run.fetch();
+      BQBENCH_UNROLL for (int f = 0; f < kFetches; ++f) run.fetch();
     }
-    if (kTurn < kEntry >> 1 && left > 0) add_product<kSign, kEntry>(a.first, b.first);
+    if (kTurn == 2 && left == 1) add_product<kSign, kEntry>(a.first, b.first);
     if (kApart) add(others);
   }
 
