@@ -11,9 +11,9 @@
 namespace bqbench {
 
 enum class Activity {
-  compute,        ///< nodes that one rank holds alone
+  compute,        ///< the nodes below the root, each on its first holder
   communication,  ///< messages, and waiting for them
-  coordination,   ///< the root and shared nodes: work that more ranks do not divide
+  coordination,   ///< the root, and what the other holders of a shared node repeat
 };
 
 /// Hears what a BQ back-end turns to, so that a caller can time it.
@@ -70,7 +70,8 @@ class Sweep {
 
   template <class Work>
   void compute(const Wave& wave, Work&& work) const {
-    announce(wave.shared() || wave.depth == 0 ? Activity::coordination : Activity::compute);
+    const bool counts_once = wave.depth > 0 && tree_->node(wave.first).owned;
+    announce(counts_once ? Activity::compute : Activity::coordination);
     work(wave);
   }
 

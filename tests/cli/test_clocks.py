@@ -65,6 +65,13 @@ def test_compute_is_the_same_on_any_ranks_and_the_busiest_has_its_share(program)
         assert record["busiest_seconds"] == pytest.approx(share * leaves + root)
 
 
+def test_compute_counts_a_node_once_however_many_ranks_share_it(program):
+    records = program.records("--block", "6x9", "--fanout", "3x5", "--ranks", "1,4,12",
+                              "--simulate", "gescher")
+    totals = [record["breakdown"]["compute"][0] * record["ranks"] for record in records]
+    assert totals == pytest.approx([totals[0]] * 3)
+
+
 @pytest.mark.parametrize("ranks, crossings", [(8, 1), (16, 1.5)])
 def test_a_triangle_crosses_the_link_once_a_host_and_not_once_a_rank(program, ranks, crossings):
     name = write_platform(program, FREE, "1kBps", "0s")
