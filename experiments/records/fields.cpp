@@ -17,7 +17,8 @@ constexpr double kLargestExactCount = 0x1p53;
 }  // namespace
 
 bool Fields::is_empty(const Json& json) {
-  return json.empty() || json == false || json == 0 || json == "";
+  if (json.is_string()) return json.get_ref<const std::string&>().empty();
+  return json.empty() || json == false || json == 0;
 }
 
 Json Fields::put_real(double value) {

@@ -114,7 +114,8 @@ class Fields {
       expect(source_->is_object(), "an object");
       value.fields(*this);
     } else if constexpr (kIsOptional<Value>) {
-      get(value.emplace(), rules);
+      // Clang takes a nested struct with member initializers for one that emplace() cannot make.
+      get(value.emplace(typename Value::value_type()), rules);
     } else if constexpr (std::is_enum_v<Value>) {
       value = static_cast<Value>(get_choice(names_of(value)));
     } else if constexpr (std::is_same_v<Value, double>) {
