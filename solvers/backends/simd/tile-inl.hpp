@@ -209,8 +209,8 @@ struct Tile {
 
   /// The prefetches in one turn. A product with a vector reads as much as it computes.
   static constexpr int fetches(Entry kind) {
-    const int doubles = turn(kind) * kSize * kLanes;
-    return R == 1 || C == 1 ? (doubles + 7) / 8 : doubles / 128 + 1;
+    const int doubles = kSize * kLanes;
+    return R == 1 || C == 1 ? (turn(kind) * doubles + 7) / 8 : turn(kind) * (doubles / 128 + 1);
   }
 
   /// The prefetches for so many tiles' `add_products`.
