@@ -133,7 +133,7 @@ Command solve_command() {
             {"solution", "FILE", "Write every node's optimal decision as CSV"},
             {"write-mps", "FILE", "Write the deterministic equivalent in MPS format"},
             {"no-solve", "", "Stop after --write-mps"},
-            {"backend", "NAME", "Default auto: bq-sparse, or on dense blocks bq-simd then bq-qr"},
+            {"backend", "NAME", "Default auto: the one that is forecast to be fastest"},
             {"ranks", "N", "MPI ranks (default 1)"}},
            instance_options(),
            {{"lp", "KIND", fmt::format("What to generate: {}", fmt::join(lp_kind_names(), ", "))},

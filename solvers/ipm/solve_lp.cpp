@@ -1,7 +1,5 @@
 #include "solvers/ipm/solve_lp.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -13,8 +11,8 @@
 namespace bqbench {
 namespace {
 
-LpSolution minimize(const ipm::Problem& problem, std::span<const BackendInfo> backends,
-                    const LpOptions& options) {
+LpSolution attempt(const ipm::Problem& problem, std::span<const BackendInfo> backends,
+                   const LpOptions& options) {
   ipm::Search search(problem, backends, options, {});
   std::optional<LpStatus> status = search.run(true);
   LpSolution solution = search.solution();
@@ -37,6 +35,20 @@ LpSolution minimize(const ipm::Problem& problem, std::span<const BackendInfo> ba
   return solution;
 }
 
+/// A less accurate back-end may lead to a point from which even the last one makes no progress.
+LpSolution minimize(const ipm::Problem& problem, std::span<const BackendInfo> backends,
+                    LpOptions options) {
+  LpSolution first = attempt(problem, backends, options);
+  options.max_iterations -= first.iterations;
+  if (first.status != LpStatus::numerical_failure || backends.size() == 1 ||
+      options.max_iterations <= 0) {
+    return first;
+  }
+  LpSolution second = attempt(problem, backends.last(1), options);
+  first.iterations = second.iterations += first.iterations;
+  return second.status == LpStatus::iteration_limit ? first : second;
+}
+
 void check_backends(std::span<const BackendInfo> backends, const Tree& tree) {
   if (backends.empty()) throw InputError("the interior-point method needs a back-end");
   for (const BackendInfo& info : backends) {
@@ -51,21 +63,6 @@ std::string_view to_string(LpStatus status) {
   constexpr std::array<std::string_view, 5> kNames{"optimal", "infeasible", "unbounded",
                                                    "iteration_limit", "numerical_failure"};
   return kNames.at(static_cast<std::size_t>(status));
-}
-
-BackendChoice choose_backends(const Registry& registry, const Tree& tree) {
-  const bool sparse = std::ranges::any_of(
-      tree.nodes(), [](const Node& node) { return node.a.pattern() != nullptr; });
-  const std::string dense = fmt::format("dense BQ takes {:.1e} flops", totals(tree).flops);
-  if (tree.comm().max(sparse ? 1 : 0) > 0) {
-    return {{registry.find("bq-sparse")}, "bq-sparse, since blocks are sparse; " + dense};
-  }
-  return {{registry.find("bq-simd"), registry.find("bq-qr")},
-          "bq-simd and then bq-qr, since all blocks are dense; " + dense};
-}
-
-std::vector<BackendInfo> default_backends(const Registry& registry, const Tree& tree) {
-  return choose_backends(registry, tree).backends;
 }
 
 LpSolution solve_lp(const LinearProgram& lp, std::span<const BackendInfo> backends,

@@ -47,7 +47,8 @@ struct BackendChoice {
   std::string reason;  ///< names them, and says why
 };
 
-/// `bq-sparse` for sparse blocks. For dense ones `bq-simd`, then `bq-qr`. Collective.
+/// The back-end that is forecast to be fastest on this tree, followed by one that stays accurate
+/// near the optimum if it does not. Collective.
 BackendChoice choose_backends(const Registry& registry, const Tree& tree);
 /// The back-ends of that choice.
 std::vector<BackendInfo> default_backends(const Registry& registry, const Tree& tree);

@@ -52,8 +52,10 @@ Assembly::Assembly(const Tree& tree, std::span<const std::int64_t> row_offsets,
   for (int sender = 0; sender < tree.comm().size(); ++sender) {
     std::vector<double> packed = sender == tree.comm().rank() ? own : std::vector<double>();
     packed.resize(static_cast<std::size_t>(tree.comm().max(static_cast<double>(packed.size()))));
-    MPI_Bcast(packed.data(), static_cast<int>(packed.size()), MPI_DOUBLE, sender,
-              to_mpi(tree.comm()));
+    if (tree.comm().size() > 1) {
+      MPI_Bcast(packed.data(), static_cast<int>(packed.size()), MPI_DOUBLE, sender,
+                to_mpi(tree.comm()));
+    }
     for (std::size_t at = 0; at < packed.size();) {
       const auto header = [&](int field) { return static_cast<int>(packed[at + field]); };
       const ConstMatrixView block(&packed[at + kBlockHeader], header(2), header(3));

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "solvers/linalg/lapack.hpp"
+#include "solvers/parallel/mpi.hpp"
+
 // ScaLAPACK ships no header that declares its routines.
 extern "C" {
 int Csys2blacs_handle(MPI_Comm comm);
@@ -27,20 +30,26 @@ int block_size(int order, int places) {
   return std::clamp(order / (12 * places) / 16 * 16, 16, 192);
 }
 
+bool mpi_is_started() {
+  int started = 0;
+  MPI_Initialized(&started);
+  return started != 0;
+}
+
 }  // namespace
 
-Grid::Grid(MPI_Comm comm, int order)
-    : order_(order), handle_(Csys2blacs_handle(comm)), context_(handle_) {
-  int ranks = 0;
-  MPI_Comm_size(comm, &ranks);
+Grid::Grid(const Communicator& comm, int order) : order_(order), has_mpi_(mpi_is_started()) {
+  if (!has_mpi_) return;
+  context_ = handle_ = Csys2blacs_handle(to_mpi(comm));
   std::array<int, 2> sides{};  // descending
-  MPI_Dims_create(ranks, 2, sides.data());
+  MPI_Dims_create(comm.size(), 2, sides.data());
   Cblacs_gridinit(&context_, "Row", sides[1], sides[0]);
   Cblacs_gridinfo(context_, &rows_.places, &columns_.places, &rows_.place, &columns_.place);
   rows_.block = columns_.block = block_size(order, sides[0]);
 }
 
 Grid::~Grid() {
+  if (!has_mpi_) return;
   Cblacs_gridexit(context_);
   Cfree_blacs_system_handle(handle_);
 }
@@ -50,12 +59,14 @@ int Grid::stride() const {
 }
 
 int Grid::cholesky(double* matrix) const {
+  if (!has_mpi_) return lapack::cholesky({matrix, order_, order_}) ? -1 : 0;
   int info = 0;
   pdpotrf_("L", &order_, matrix, &kOne, &kOne, descriptor(order_).data(), &info, 1);
   return info - 1;
 }
 
 void Grid::solve(const double* factor, double* vector) const {
+  if (!has_mpi_) return lapack::solve_cholesky({factor, order_, order_}, vector);
   int info = 0;
   pdpotrs_("L", &order_, &kOne, factor, &kOne, &kOne, descriptor(order_).data(), vector, &kOne,
            &kOne, descriptor(1).data(), &info, 1);

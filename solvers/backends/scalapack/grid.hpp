@@ -1,8 +1,8 @@
 #pragma once
 
-#include <mpi.h>
-
 #include <array>
+
+#include "solvers/parallel/communicator.hpp"
 
 namespace bqbench::scalapack {
 
@@ -27,17 +27,19 @@ struct Cycle {
 /// A BLACS process grid, as near square as the number of ranks allows, for matrices of one order.
 class Grid {
  public:
-  Grid(MPI_Comm comm, int order);
+  /// A single rank that has not started MPI needs no grid, and calls LAPACK itself.
+  Grid(const Communicator& comm, int order);
   Grid(const Grid&) = delete;
   Grid& operator=(const Grid&) = delete;
   ~Grid();
 
+  [[nodiscard]] bool has_mpi() const { return has_mpi_; }
   [[nodiscard]] const Cycle& rows() const { return rows_; }
   [[nodiscard]] const Cycle& columns() const { return columns_; }
   /// Of this rank's part of a matrix or vector.
   [[nodiscard]] int stride() const;
 
-  /// pdpotrf on the lower triangle. Returns the row of the first bad pivot, or -1.
+  /// pdpotrf on the lower triangle. Returns the row of the first bad pivot (0 without MPI), or -1.
   [[nodiscard]] int cholesky(double* matrix) const;
   /// pdpotrs for one right-hand side, which the first column of ranks holds.
   void solve(const double* factor, double* vector) const;
@@ -46,8 +48,9 @@ class Grid {
   [[nodiscard]] std::array<int, 9> descriptor(int columns) const;
 
   int order_;
-  int handle_;
-  int context_;
+  bool has_mpi_;
+  int handle_ = 0;
+  int context_ = 0;
   Cycle rows_;
   Cycle columns_;
 };

@@ -11,7 +11,6 @@
 #include "solvers/backends/scalapack/assembly.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/model/vectors.hpp"
-#include "solvers/parallel/mpi.hpp"
 
 namespace bqbench {
 namespace {
@@ -30,7 +29,7 @@ class ScalapackBackend final : public Backend, public StatesEffort {
     order_ = static_cast<int>(whole.rows);
     row_offsets_ = global_offsets(tree, Axis::rows);
     column_offsets_ = global_offsets(tree, Axis::columns);
-    grid_.emplace(to_mpi(tree.comm()), order_);
+    grid_.emplace(tree.comm(), order_);
     assembly_.emplace(tree, row_offsets_, column_offsets_, *grid_);
     tree.comm().agree([&] {
       matrix_.resize(static_cast<std::size_t>(grid_->stride()) * grid_->columns().count(order_));
@@ -75,6 +74,7 @@ class ScalapackBackend final : public Backend, public StatesEffort {
   }
 
   [[nodiscard]] std::string settings() const override {
+    if (!grid_->has_mpi()) return "LAPACK, since MPI is not started";
     return fmt::format("{}x{} grid, blocks of {}", grid_->rows().places, grid_->columns().places,
                        grid_->rows().block);
   }

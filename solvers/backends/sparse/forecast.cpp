@@ -7,6 +7,7 @@
 #include <array>
 #include <optional>
 
+#include "solvers/backends/sparse/kernels.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/model/limits.hpp"
 
@@ -22,6 +23,14 @@ int ranks_on_this_host(const Communicator& comm) {
   hosts[comm.rank()] = own;
   comm.sum(hosts);
   return static_cast<int>(std::ranges::count(hosts, own));
+}
+
+/// The nodes of a batch share the cost of the indices of each entry and each term.
+double seconds_of(const Front& front, double nodes) {
+  const double entries =
+      static_cast<double>(front.factor_entries()) + 0.7 * (front.a_entries() + front.t_entries());
+  const double per_entry = 0.75e-9 + 2e-9 / std::min<double>(nodes, kMostLanes);
+  return nodes * (front.flops / 60e9 + per_entry * entries + 6e-9 * (front.rows + front.columns));
 }
 
 }  // namespace
@@ -42,6 +51,27 @@ Cost cost_before_analysis(std::span<const StageSize> stages) {
     cost.bytes += stage.nodes * sizeof(double) * (entries + 2 * pivots);
   }
   return cost;
+}
+
+std::optional<Forecast> forecast(const Tree& tree) {
+  std::optional<Analysis> analysis;
+  try {
+    analysis.emplace(tree, AnalysisOptions{memory_check(tree.comm())});
+  } catch (const InputError&) {
+    return std::nullopt;  // `analyze` will say so
+  }
+  std::vector<double> nodes(analysis->fronts().size());
+  for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
+    nodes[analysis->front_index(i)] += tree.node(i).owned ? 1 : 0;
+  }
+  std::array<double, 3> sums{0, analysis->bytes(), 0};
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    if (nodes[k] == 0) continue;
+    sums[0] += nodes[k] * analysis->fronts()[k].flops;
+    sums[2] += seconds_of(analysis->fronts()[k], nodes[k]);
+  }
+  tree.comm().sum(sums);
+  return Forecast{sums[0], sums[1], sums[2]};
 }
 
 std::function<void(double bytes)> memory_check(const Communicator& comm) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -14,6 +15,16 @@ namespace bqbench::sparse {
 
 /// From the sizes alone, with the fill guessed.
 Cost cost_before_analysis(std::span<const StageSize> stages);
+
+/// Sums over all ranks.
+struct Forecast {
+  double flops = 0;
+  double bytes = 0;
+  double seconds = 0;  ///< of a factorization and a solve on one core; good for ratios only
+};
+
+/// From an analysis of the tree. Empty if that would not fit in memory. Collective.
+std::optional<Forecast> forecast(const Tree& tree);
 
 /// For `AnalysisOptions`. It throws InputError if the bytes exceed this rank's share of what its
 /// host allows. Making it is collective.
