@@ -23,7 +23,7 @@ target_link_libraries(bqbench_solver_objects
 bqbench_unite_folders(bqbench_solver_objects)
 
 set_source_files_properties(ipm/kernels.cpp PROPERTIES
-  COMPILE_OPTIONS "-fopenmp-simd;-fno-trapping-math;$<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>")
+  COMPILE_OPTIONS "-ffp-contract=off;$<$<CONFIG:Release>:-O2>")
 
 add_library(bqbench_solvers SHARED ${linkage_sources})
 add_library(bqbench::solvers ALIAS bqbench_solvers)

@@ -12,6 +12,7 @@
 #include "experiments/launch/worker_process.hpp"
 #include "experiments/records/plot_input.hpp"
 #include "experiments/system/installation.hpp"
+#include "experiments/worker/solve.hpp"
 
 namespace bqbench {
 namespace {
@@ -146,8 +147,11 @@ int dispatch(int argc, char** argv, const Origin& origin) {
 
 int program_main(int argc, char** argv) {
   // OpenBLAS and OpenMP start a thread per core as they load, before main could stop them.
-  restart_with({{"OPENBLAS_NUM_THREADS", "1"}, {"OMP_NUM_THREADS", "1"}, {"OMP_THREAD_LIMIT", "1"}},
-               argv);
+  std::map<std::string, std::string> environment{
+      {"OPENBLAS_NUM_THREADS", "1"}, {"OMP_NUM_THREADS", "1"}, {"OMP_THREAD_LIMIT", "1"}};
+  // Under a launcher, this very process solves.
+  if (argc > 1 && argv[1] == std::string_view("solve")) environment.merge(solve_environment());
+  restart_with(environment, argv);
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk does
   if (argc == 3 && argv[1] == std::string_view("worker")) return worker_main(argv);
   if (argc > 2 && argv[1] == std::string_view("decode")) {

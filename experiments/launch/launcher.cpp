@@ -132,6 +132,9 @@ std::vector<std::string> Launcher::start_words(int ranks) const {
 Program Launcher::worker_program(std::optional<Task> task, const Placement& placement) const {
   Job job{std::move(task), variables_from("OPENBLAS_"), plugin_paths(), placement.ranks};
   if (!placement.blas_kernel.empty()) job.environment["OPENBLAS_CORETYPE"] = placement.blas_kernel;
+  if (job.task && std::holds_alternative<SolveJob>(*job.task)) {
+    job.environment.merge(solve_environment());
+  }
   Program program{.words = {}, .environment = job.environment};
   if (placement.simulated()) {
     program.words = {installation::simulator(), placement.platform, std::to_string(placement.ranks),

@@ -8,6 +8,7 @@
 #include "experiments/records/fields.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/output_file.hpp"
+#include "experiments/system/process.hpp"
 #include "experiments/worker/lp_source.hpp"
 #include "experiments/worker/timed_backend.hpp"
 #include "generators/lp/solution_csv.hpp"
@@ -95,6 +96,16 @@ void SolveJob::fields(Fields& io) {
   io("solution_file", solution_file);
 }
 
+// Faults on small pages can take a third of a solve. So glibc is to grow its heap by huge pages,
+// and to reuse what is freed.
+std::map<std::string, std::string> solve_environment() {
+  const std::string own = variable("GLIBC_TUNABLES");
+  return {{"GLIBC_TUNABLES", !own.empty() ? own
+                                          : "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x200000:"
+                                            "glibc.malloc.mmap_threshold=0x400000:"
+                                            "glibc.malloc.trim_threshold=0x10000000"}};
+}
+
 Solve perform(const SolveJob& job, const Worker& worker) {
   const double read_start = worker.now();
   const SourcedLp loaded = load_lp(job.instance, parse_lp_kind(job.lp), worker.comm);
@@ -104,6 +115,8 @@ Solve perform(const SolveJob& job, const Worker& worker) {
   // With --quiet, lines only show that the worker is alive.
   Worker speaker = worker;
   speaker.report = [&](std::string_view line) { worker.report(job.show_log ? line : ""); };
+  worker.comm.barrier();
+  const double solve_start = worker.now();
   BackendChoice choice = job.backend == kAutomaticBackend
                              ? choose_backends(worker.backends, loaded.lp.tree)
                              : BackendChoice{{worker.backends.find(job.backend)}, {}};
@@ -122,8 +135,6 @@ Solve perform(const SolveJob& job, const Worker& worker) {
       .presolve = job.presolve,
       .observer = [&](std::string_view task, const Iteration& step) { log.add(task, step); }};
 
-  worker.comm.barrier();
-  const double solve_start = worker.now();
   const LpSolution solution = solve_lp(loaded.lp, backends, options);
   std::array slowest{read_seconds,
                      worker.now() - solve_start,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 
 #include "experiments/records/solve.hpp"
@@ -25,6 +26,9 @@ struct SolveJob {
 
   void fields(Fields& io);
 };
+
+/// The variables that a process should start with if it is to solve.
+std::map<std::string, std::string> solve_environment();
 
 Solve perform(const SolveJob& job, const Worker& worker);
 

@@ -1,226 +1,268 @@
+// This file is compiled without fused multiply-adds. So every instruction set gives the same bits
+// for each entry of a pass, as the holders of a shared node need.
+
 #include "solvers/ipm/kernels.hpp"
 
-#include <cmath>
+#include "solvers/backends/simd/targets.hpp"
 
-// Memory bounds these loops, so wider vectors than AVX2's gain nothing. Without FMA, both clones
-// give the same bits for each entry, as the holders of a shared node need.
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
-#define BQBENCH_CLONED __attribute__((target_clones("avx2", "default")))
-#else
-#define BQBENCH_CLONED
-#endif
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "solvers/ipm/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
 
-namespace bqbench::ipm {
+#include "solvers/ipm/product-inl.hpp"
+#include "solvers/ipm/stretch-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace bqbench::ipm::HWY_NAMESPACE {
 namespace {
 
 constexpr double kBandLow = 0.1;
 constexpr double kBandHigh = 10;
 
-// By value, unlike std::max, whose references keep a reduction from vectorizing.
-inline double larger(double a, double b) {
-  return a > b ? a : b;
+HWY_INLINE Vector dual_changes(Vector x, Vector z, Vector dx, Vector q) {
+  return q - z * (dx / x);
 }
 
-inline double smaller(double a, double b) {
-  return a < b ? a : b;
+/// |v|, or infinity for NaN.
+HWY_INLINE Vector error_size(Vector v) {
+  return hn::IfThenElse(v == v, hn::Abs(v), all(kInfinity));  // NOLINT(misc-redundant-expression)
 }
+
+/// `dual_of(stretch, z, dx / x, dz)` sets dz and returns dz / z.
+template <class DualOf>
+HWY_INLINE Slopes slopes_with(std::span<const Run> pairs, const Point& point, const double* dxs,
+                              DualOf dual_of) {
+  const double* xs = point.x.data();
+  const double* zs = point.z.data();
+  Vector primal = all(0);
+  Vector dual = all(0);
+  Vector z_dx = all(0);
+  Vector x_dz = all(0);
+  Vector dx_dz = all(0);
+  for (const Run run : pairs) {
+    const Vector share = all(run.share);
+    for_each_stretch(run.first, run.last, [&](auto at) HWY_ATTR {
+      const Vector x = at(xs, 1);
+      const Vector z = at(zs, 1);
+      const Vector dx = at(dxs);
+      const Vector growth = dx / x;
+      Vector dz;
+      dual = hn::Min(dual, dual_of(at, z, growth, dz));
+      primal = hn::Min(primal, growth);
+      z_dx = z_dx + share * z * dx;
+      x_dz = x_dz + share * x * dz;
+      dx_dz = dx_dz + share * dx * dz;
+    });
+  }
+  return {-least_of(primal), -least_of(dual), sum_of(z_dx), sum_of(x_dz), sum_of(dx_dz)};
+}
+
+class TargetKernels final : public Kernels {
+  [[nodiscard]] int lanes() const override { return kLanes; }
+
+  void multiply(const ProductTask& task, const double* x, double* y) const override {
+    GroupProduct(task).multiply(x, y);
+  }
+
+  void multiply_transposed(const ProductTask& task, const double* y, double* x) const override {
+    GroupProduct(task).multiply_transposed(y, x);
+  }
+
+  DiagonalRange aim_at_zero(std::span<const Run> pairs, const Point& point, double rho, double* d,
+                            double* f) const override {
+    const double* xs = point.x.data();
+    const double* zs = point.z.data();
+    const double* residual = point.dual_residual.data();
+    Vector least = all(kInfinity);
+    Vector most = all(0);
+    for (const Run run : pairs) {
+      const Vector floor = all(rho * run.weight);
+      for_each_stretch(run.first, run.last, [&](auto at) HWY_ATTR {
+        const Vector x = at(xs);
+        const Vector z = at(zs, 1);
+        const Vector ratio = x / (z + floor * x);
+        at.store(at(residual) + z, f);
+        at.store(ratio, d);
+        least = hn::Min(least, at.filled(ratio, kInfinity));
+        most = hn::Max(most, ratio);
+      });
+    }
+    return {least_of(least), largest_of(most)};
+  }
+
+  void aim_at_mu(std::span<const Run> pairs, const Point& point, double mu,
+                 Direction& direction) const override {
+    const double* xs = point.x.data();
+    const double* zs = point.z.data();
+    const double* residual = point.dual_residual.data();
+    const double* dxs = direction.dx.data();
+    double* q = direction.q.data();
+    double* f = direction.f.data();
+    for (const Run run : pairs) {
+      const Vector target = all(mu * run.weight);
+      for_each_stretch(run.first, run.last, [&](auto at) HWY_ATTR {
+        const Vector x = at(xs, 1);
+        const Vector z = at(zs);
+        const Vector dx = at(dxs);
+        const Vector aim = (target - dx * dual_changes(x, z, dx, hn::Neg(z))) / x - z;
+        at.store(at(residual) - aim, f);
+        at.store(aim, q);
+      });
+    }
+  }
+
+  void aim_at_band(std::span<const Run> pairs, const Point& point, double mu, StepLengths steps,
+                   const Direction& from, Direction& to) const override {
+    const double* xs = point.x.data();
+    const double* zs = point.z.data();
+    const double* residual = point.dual_residual.data();
+    const double* dxs = from.dx.data();
+    const double* old_q = from.q.data();
+    double* q = to.q.data();
+    double* f = to.f.data();
+    for (const Run run : pairs) {
+      const Vector low = all(kBandLow * mu * run.weight);
+      const Vector high = all(kBandHigh * mu * run.weight);
+      for_each_stretch(run.first, run.last, [&](auto at) HWY_ATTR {
+        const Vector x = at(xs, 1);
+        const Vector z = at(zs);
+        const Vector dx = at(dxs);
+        const Vector dz = dual_changes(x, z, dx, at(old_q));
+        const Vector product = (x + all(steps.primal) * dx) * (z + all(steps.dual) * dz);
+        const Vector change = hn::Max(hn::Clamp(product, low, high) - product, hn::Neg(high));
+        const Vector aim = at(old_q) + change / x;
+        at.store(at(residual) - aim, f);
+        at.store(aim, q);
+      });
+    }
+  }
+
+  [[nodiscard]] Slopes slopes_along(std::span<const Run> pairs, const Point& point,
+                                    const double* dx, const double* q) const override {
+    if (q == nullptr) {
+      return slopes_with(pairs, point, dx,
+                         [](auto at, Vector z, Vector growth, Vector& dz) HWY_ATTR {
+                           const Vector ratio = at.filled(all(-1) - growth, 0);
+                           dz = z * ratio;
+                           return ratio;
+                         });
+    }
+    return slopes_with(pairs, point, dx,
+                       [q](auto at, Vector z, Vector growth, Vector& dz) HWY_ATTR {
+                         dz = at(q) - z * growth;
+                         return dz / z;
+                       });
+  }
+
+  ResidualSums advance_columns(const StandardForm& form, const Direction& direction,
+                               const Products& products, StepLengths steps,
+                               Point& point) const override {
+    double* xs = point.x.data();
+    double* zs = point.z.data();
+    double* residual = point.dual_residual.data();
+    const double* c = form.c.data();
+    const double* dxs = direction.dx.data();
+    const double* q = direction.q.data();
+    const double* at_dy = products.columns.data();
+    Vector largest = all(0);
+    Vector objective = all(0);
+    Vector complementarity = all(0);
+    for (const Run run : form.columns) {
+      const Vector share = all(run.share);
+      const Vector emphasis = all(dual_emphasis(run));
+      for_each_stretch(run.first, run.last, [&](auto at) HWY_ATTR {
+        const Vector x = at(xs);
+        const Vector z = at(zs);
+        const Vector dx = at(dxs);
+        // A free column has z = q = 0, and its x may be 0 too.
+        const Vector dz = dual_changes(hn::IfThenElse(z > all(0), x, all(1)), z, dx, at(q));
+        const Vector new_x = x + all(steps.primal) * dx;
+        const Vector new_z = z + all(steps.dual) * dz;
+        const Vector left = at(residual) - all(steps.dual) * (at(at_dy) + dz);
+        largest = hn::Max(largest, error_size(left) * emphasis);
+        objective = objective + share * at(c) * new_x;
+        complementarity = complementarity + share * new_x * new_z;
+        at.store(new_x, xs);
+        at.store(new_z, zs);
+        at.store(left, residual);
+      });
+    }
+    return {largest_of(largest), sum_of(objective), sum_of(complementarity)};
+  }
+
+  ResidualSums advance_rows(const StandardForm& form, const Direction& direction,
+                            const Products& products, StepLengths steps,
+                            Point& point) const override {
+    double* y = point.y.data();
+    double* residual = point.primal_residual.data();
+    const double* b = form.b.data();
+    const double* dy = direction.dy.data();
+    const double* a_dx = products.rows.data();
+    Vector largest = all(0);
+    Vector objective = all(0);
+    for (const Run run : form.rows) {
+      for_each_stretch(run.first, run.last, [&](auto at) HWY_ATTR {
+        const Vector new_y = at(y) + all(steps.dual) * at(dy);
+        const Vector left = at(residual) - all(steps.primal) * at(a_dx);
+        largest = hn::Max(largest, error_size(left));
+        objective = objective + all(run.share) * at(b) * new_y;
+        at.store(new_y, y);
+        at.store(left, residual);
+      });
+    }
+    return {.largest = largest_of(largest), .objective = sum_of(objective)};
+  }
+
+  BlockRowError column_error(std::span<const Run> columns, const double* ds, const double* squares,
+                             const double* f, const double* dx,
+                             const double* at_dy) const override {
+    Vector error = all(0);
+    Vector size = all(0);
+    for (const Run run : columns) {
+      const Vector emphasis = all(dual_emphasis(run));
+      for_each_stretch(run.first, run.last, [&](auto at) HWY_ATTR {
+        const Vector d = at(ds, 1);
+        error = hn::Max(error, error_size(at(f) - at(at_dy) + at(dx) / d) * emphasis);
+        size = hn::Max(size, d * at(squares));
+      });
+    }
+    return {largest_of(error), largest_of(size)};
+  }
+
+  BlockRowError row_error(std::span<const Run> rows, double delta, const double* g,
+                          const double* dy, const double* a_dx) const override {
+    Vector error = all(0);
+    Vector size = all(0);
+    for (const Run run : rows) {
+      const Vector shift = all(delta / run.weight);
+      for_each_stretch(run.first, run.last, [&](auto at) HWY_ATTR {
+        error = hn::Max(error, error_size(at(g) - at(a_dx) - shift * at(dy)));
+        size = hn::Max(size, hn::Abs(at(dy)));
+      });
+    }
+    return {largest_of(error), largest_of(size)};
+  }
+};
 
 }  // namespace
 
-BQBENCH_CLONED DiagonalRange aim_at_zero(std::span<const Run> pairs, const Point& point, double rho,
-                                         double* d, Direction& direction) {
-  const double* x = point.x.data();
-  const double* z = point.z.data();
-  const double* residual = point.dual_residual.data();
-  double* q = direction.q.data();
-  double* f = direction.f.data();
-  double least = kInfinity;
-  double most = 0;
-  for (const Run run : pairs) {
-    const double floor = rho * run.weight;
-#pragma omp simd reduction(min : least) reduction(max : most)
-    for (std::size_t j = run.first; j < run.last; ++j) {
-      const double ratio = x[j] / (z[j] + floor * x[j]);
-      d[j] = ratio;
-      q[j] = -z[j];
-      f[j] = residual[j] + z[j];
-      least = smaller(least, ratio);
-      most = larger(most, ratio);
-    }
-  }
-  return {least, most};
+const Kernels* target_kernels() {
+  static const TargetKernels kKernels;
+  return &kKernels;
 }
 
-BQBENCH_CLONED void aim_at_mu(std::span<const Run> pairs, const Point& point, double mu,
-                              Direction& direction) {
-  const double* x = point.x.data();
-  const double* z = point.z.data();
-  const double* residual = point.dual_residual.data();
-  const double* dx = direction.dx.data();
-  double* q = direction.q.data();
-  double* f = direction.f.data();
-  for (const Run run : pairs) {
-    const double target = mu * run.weight;
-#pragma omp simd
-    for (std::size_t j = run.first; j < run.last; ++j) {
-      const double aim = (target - dx[j] * dual_change(x[j], z[j], dx[j], -z[j])) / x[j] - z[j];
-      q[j] = aim;
-      f[j] = residual[j] - aim;
-    }
-  }
-}
+}  // namespace bqbench::ipm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
 
-BQBENCH_CLONED void aim_at_band(std::span<const Run> pairs, const Point& point, double mu,
-                                StepLengths steps, const Direction& from, Direction& to) {
-  const double* x = point.x.data();
-  const double* z = point.z.data();
-  const double* residual = point.dual_residual.data();
-  const double* dx = from.dx.data();
-  const double* old_q = from.q.data();
-  double* q = to.q.data();
-  double* f = to.f.data();
-  for (const Run run : pairs) {
-    const double low = kBandLow * mu * run.weight;
-    const double high = kBandHigh * mu * run.weight;
-#pragma omp simd
-    for (std::size_t j = run.first; j < run.last; ++j) {
-      const double dz = dual_change(x[j], z[j], dx[j], old_q[j]);
-      const double product = (x[j] + steps.primal * dx[j]) * (z[j] + steps.dual * dz);
-      const double change = larger(smaller(larger(product, low), high) - product, -high);
-      const double aim = old_q[j] + change / x[j];
-      q[j] = aim;
-      f[j] = residual[j] - aim;
-    }
-  }
-}
+#if HWY_ONCE
+namespace bqbench::ipm {
 
-BQBENCH_CLONED Slopes slopes_along(std::span<const Run> pairs, const Point& point,
-                                   const Direction& direction) {
-  const double* x = point.x.data();
-  const double* z = point.z.data();
-  const double* dx = direction.dx.data();
-  const double* q = direction.q.data();
-  double primal = 0;
-  double dual = 0;
-  Slopes slopes;
-  for (const Run run : pairs) {
-    double z_dx = 0;
-    double x_dz = 0;
-    double dx_dz = 0;
-#pragma omp simd reduction(min : primal, dual) reduction(+ : z_dx, x_dz, dx_dz)
-    for (std::size_t j = run.first; j < run.last; ++j) {
-      const double change = dual_change(x[j], z[j], dx[j], q[j]);
-      primal = smaller(primal, dx[j] / x[j]);
-      dual = smaller(dual, change / z[j]);
-      z_dx += z[j] * dx[j];
-      x_dz += x[j] * change;
-      dx_dz += dx[j] * change;
-    }
-    slopes.z_dx += run.share * z_dx;
-    slopes.x_dz += run.share * x_dz;
-    slopes.dx_dz += run.share * dx_dz;
-  }
-  slopes.primal_fall = -primal;
-  slopes.dual_fall = -dual;
-  return slopes;
-}
+HWY_EXPORT(target_kernels);
 
-BQBENCH_CLONED ResidualSums advance_columns(const StandardForm& form, const Direction& direction,
-                                            const Products& products, StepLengths steps,
-                                            Point& point) {
-  double* x = point.x.data();
-  double* z = point.z.data();
-  double* residual = point.dual_residual.data();
-  const double* c = form.c.data();
-  const double* dx = direction.dx.data();
-  const double* q = direction.q.data();
-  const double* at_dy = products.columns.data();
-  ResidualSums sums;
-  for (const Run run : form.columns) {
-    double largest = 0;
-    double objective = 0;
-    double complementarity = 0;
-#pragma omp simd reduction(max : largest) reduction(+ : objective, complementarity)
-    for (std::size_t j = run.first; j < run.last; ++j) {
-      const double new_x = x[j] + steps.primal * dx[j];
-      // A free column has z = q = 0, and its x may be 0 too.
-      const double dz = dual_change(z[j] > 0 ? x[j] : 1, z[j], dx[j], q[j]);
-      const double new_z = z[j] + steps.dual * dz;
-      const double left = residual[j] - steps.dual * (at_dy[j] + dz);
-      largest = larger(largest, std::abs(left));
-      objective += c[j] * new_x;
-      complementarity += new_x * new_z;
-      x[j] = new_x;
-      z[j] = new_z;
-      residual[j] = left;
-    }
-    sums.largest = larger(sums.largest, largest * dual_emphasis(run));
-    sums.objective += run.share * objective;
-    sums.complementarity += run.share * complementarity;
-  }
-  return sums;
-}
-
-BQBENCH_CLONED ResidualSums advance_rows(const StandardForm& form, const Direction& direction,
-                                         const Products& products, StepLengths steps,
-                                         Point& point) {
-  double* y = point.y.data();
-  double* residual = point.primal_residual.data();
-  const double* b = form.b.data();
-  const double* dy = direction.dy.data();
-  const double* a_dx = products.rows.data();
-  double largest = 0;
-  double total = 0;
-  for (const Run run : form.rows) {
-    double objective = 0;
-#pragma omp simd reduction(max : largest) reduction(+ : objective)
-    for (std::size_t i = run.first; i < run.last; ++i) {
-      const double new_y = y[i] + steps.dual * dy[i];
-      const double left = residual[i] - steps.primal * a_dx[i];
-      largest = larger(largest, std::abs(left));
-      objective += b[i] * new_y;
-      y[i] = new_y;
-      residual[i] = left;
-    }
-    total += run.share * objective;
-  }
-  return {.largest = largest, .objective = total};
-}
-
-BQBENCH_CLONED double column_error(std::span<const Run> columns, const double* d, const double* f,
-                                   const double* dx, const double* at_dy) {
-  double error = 0;
-  for (const Run run : columns) {
-    double largest = 0;
-#pragma omp simd reduction(max : largest)
-    for (std::size_t j = run.first; j < run.last; ++j) {
-      largest = larger(largest, smaller(std::abs(f[j] - at_dy[j] + dx[j] / d[j]), kInfinity));
-    }
-    error = larger(error, largest * dual_emphasis(run));
-  }
-  return error;
-}
-
-BQBENCH_CLONED double row_error(std::span<const Run> rows, double delta, const double* g,
-                                const double* dy, const double* a_dx) {
-  double largest = 0;
-  for (const Run run : rows) {
-    const double shift = delta / run.weight;
-#pragma omp simd reduction(max : largest)
-    for (std::size_t i = run.first; i < run.last; ++i) {
-      largest = larger(largest, smaller(std::abs(g[i] - a_dx[i] - shift * dy[i]), kInfinity));
-    }
-  }
-  return largest;
-}
-
-BQBENCH_CLONED double largest_product(std::span<const double> u, const double* v) {
-  const double* left = u.data();
-  const std::size_t size = u.size();
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (std::size_t j = 0; j < size; ++j) largest = larger(largest, left[j] * v[j]);
-  return largest;
+const Kernels& kernels() {
+  return *HWY_DYNAMIC_DISPATCH(target_kernels)();
 }
 
 }  // namespace bqbench::ipm
+#endif

@@ -3,10 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "solvers/ipm/multiplier.hpp"
 #include "solvers/ipm/standard_form.hpp"
 
-/// The method's passes over its long vectors, each fused as far as the collectives between allow.
-/// They return this rank's part of a sum or maximum.
 namespace bqbench::ipm {
 
 /// A primal-dual point with its residuals. After the columns, x and z hold each bound's slack and
@@ -21,7 +20,7 @@ struct Point {
 
 /// A Newton direction, in which z dx + x dz = x q. Laid out as `Point`.
 struct Direction {
-  std::vector<double> q;
+  std::vector<double> q;  ///< not stored for the predictor, whose q is -z
   std::vector<double> f;  ///< the right-hand side A^T dy - D^-1 dx
   std::vector<double> dx;
   std::vector<double> dy;
@@ -36,6 +35,7 @@ inline double dual_change(double x, double z, double dx, double q) {
 struct Products {
   std::vector<double> rows;
   std::vector<double> columns;
+  bool has_columns = false;  ///< the last solve has left its A^T dy here
 };
 
 struct StepLengths {
@@ -58,6 +58,12 @@ struct ResidualSums {
   double complementarity = 0;
 };
 
+/// Of one block row of the Newton system.
+struct BlockRowError {
+  double error = 0;  ///< infinite if not finite
+  double size = 0;   ///< its share of a lower bound on |A D A^T| |dy|
+};
+
 struct DiagonalRange {
   double least = kInfinity;
   double most = 0;
@@ -69,38 +75,53 @@ inline double dual_emphasis(const Run& run) {
   return 1 / std::max(run.weight, 1e-5);
 }
 
-/// d = x / (z + rho weight x), and the q and f of the affine-scaling direction.
-DiagonalRange aim_at_zero(std::span<const Run> pairs, const Point& point, double rho, double* d,
-                          Direction& direction);
+/// The method's passes over its long vectors, each fused as far as the collectives between allow.
+/// They return this rank's part of a sum or maximum.
+class Kernels {
+ public:
+  virtual ~Kernels() = default;
 
-/// Replaces the predictor's q and f by those of Mehrotra's corrector: x q = mu weight - x z - dx
-/// dz.
-void aim_at_mu(std::span<const Run> pairs, const Point& point, double mu, Direction& direction);
+  [[nodiscard]] virtual int lanes() const = 0;
 
-/// The q and f of Gondzio's corrector, which moves the products x z that `steps` along `from`
-/// would give into a band around mu weight.
-void aim_at_band(std::span<const Run> pairs, const Point& point, double mu, StepLengths steps,
-                 const Direction& from, Direction& to);
+  /// Sets the group's rows of y = A x.
+  virtual void multiply(const ProductTask& task, const double* x, double* y) const = 0;
+  /// Sets the group's columns of x to its own terms of A^T y, and adds to its parents' columns.
+  virtual void multiply_transposed(const ProductTask& task, const double* y, double* x) const = 0;
 
-Slopes slopes_along(std::span<const Run> pairs, const Point& point, const Direction& direction);
+  /// d = x / (z + rho weight x), and the f of the affine-scaling direction.
+  virtual DiagonalRange aim_at_zero(std::span<const Run> pairs, const Point& point, double rho,
+                                    double* d, double* f) const = 0;
+  /// Gives the predictor the q and f of Mehrotra's corrector: x q = mu weight - x z - dx dz.
+  virtual void aim_at_mu(std::span<const Run> pairs, const Point& point, double mu,
+                         Direction& direction) const = 0;
+  /// The q and f of Gondzio's corrector, which moves the products x z that `steps` along `from`
+  /// would give into a band around mu weight.
+  virtual void aim_at_band(std::span<const Run> pairs, const Point& point, double mu,
+                           StepLengths steps, const Direction& from, Direction& to) const = 0;
 
-/// Moves x, z and the dual residual of the columns; sums c^T x and x^T z.
-ResidualSums advance_columns(const StandardForm& form, const Direction& direction,
-                             const Products& products, StepLengths steps, Point& point);
+  /// `q` is null for the predictor.
+  [[nodiscard]] virtual Slopes slopes_along(std::span<const Run> pairs, const Point& point,
+                                            const double* dx, const double* q) const = 0;
 
-/// Moves y and the primal residual; sums b^T y.
-ResidualSums advance_rows(const StandardForm& form, const Direction& direction,
-                          const Products& products, StepLengths steps, Point& point);
+  /// Moves x, z and the dual residual of the columns; sums c^T x and x^T z.
+  virtual ResidualSums advance_columns(const StandardForm& form, const Direction& direction,
+                                       const Products& products, StepLengths steps,
+                                       Point& point) const = 0;
+  /// Moves y and the primal residual; sums b^T y.
+  virtual ResidualSums advance_rows(const StandardForm& form, const Direction& direction,
+                                    const Products& products, StepLengths steps,
+                                    Point& point) const = 0;
 
-/// max of |f - A^T dy + dx / d|, by `dual_emphasis`; infinite if not finite.
-double column_error(std::span<const Run> columns, const double* d, const double* f,
-                    const double* dx, const double* at_dy);
+  /// The largest |f - A^T dy + dx / d|, by `dual_emphasis`, and the largest d `squares`.
+  virtual BlockRowError column_error(std::span<const Run> columns, const double* d,
+                                     const double* squares, const double* f, const double* dx,
+                                     const double* at_dy) const = 0;
+  /// The largest |g - A dx - (delta / weight) dy|, and the largest |dy|.
+  virtual BlockRowError row_error(std::span<const Run> rows, double delta, const double* g,
+                                  const double* dy, const double* a_dx) const = 0;
+};
 
-/// max of |g - A dx - (delta / weight) dy|; infinite if not finite.
-double row_error(std::span<const Run> rows, double delta, const double* g, const double* dy,
-                 const double* a_dx);
-
-/// max of u[j] v[j], or 0.
-double largest_product(std::span<const double> u, const double* v);
+/// For the best instruction set of this processor.
+const Kernels& kernels();
 
 }  // namespace bqbench::ipm

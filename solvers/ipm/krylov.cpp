@@ -20,18 +20,16 @@ void add_multiple(double factor, const Stacked& from, Stacked& to) {
 
 }  // namespace
 
-int minimize_residual(const Tree& tree, const ApproximateSolve& solve, int most_steps,
-                      double target, Stacked residual, Stacked& solution) {
-  struct Step {
-    Stacked step;
-    Stacked image;  // orthogonal to the images before it
-    double square = 0;
-  };
-  std::vector<Step> steps;
-  while (std::ssize(steps) < most_steps) {
-    Step& next = steps.emplace_back(Step{Stacked(residual.size()), Stacked(residual.size())});
+int Krylov::minimize_residual(const Tree& tree, const ApproximateSolve& solve, int most_steps,
+                              double target, Stacked& residual, Stacked& solution) {
+  int taken = 0;
+  while (taken < most_steps) {
+    if (taken == std::ssize(steps_)) {
+      steps_.push_back({Stacked(residual.size()), Stacked(residual.size())});
+    }
+    Step& next = steps_[taken++];
     solve(residual, next.step, next.image);
-    for (const Step& earlier : std::span(steps).first(steps.size() - 1)) {
+    for (const Step& earlier : std::span(steps_).first(taken - 1)) {
       const double overlap = stacked_dot(tree, next.image, earlier.image) / earlier.square;
       add_multiple(-overlap, earlier.image, next.image);
       add_multiple(-overlap, earlier.step, next.step);
@@ -43,7 +41,7 @@ int minimize_residual(const Tree& tree, const ApproximateSolve& solve, int most_
     add_multiple(-length, next.image, residual);
     if (max_norm(tree, residual) <= target) break;
   }
-  return static_cast<int>(steps.size());
+  return taken;
 }
 
 }  // namespace bqbench::ipm

@@ -14,13 +14,23 @@ using Stacked = std::vector<double>;
 using ApproximateSolve =
     std::function<void(const Stacked& residual, Stacked& step, Stacked& image)>;
 
-/// Adds to `solution` the combination of up to `most_steps` approximate solves that leaves the
-/// least residual, and stops once no entry of that exceeds `target`. Returns the solves made.
-/// Collective.
-///
-/// This is the generalized conjugate residual method of Eisenstat, Elman and Schultz. Where a few
-/// pivots of a factorization are wrong it needs as few steps, while plain refinement diverges.
-int minimize_residual(const Tree& tree, const ApproximateSolve& solve, int most_steps,
-                      double target, Stacked residual, Stacked& solution);
+/// The generalized conjugate residual method of Eisenstat, Elman and Schultz. Where a few pivots of
+/// a factorization are wrong it needs as few steps, while plain refinement diverges.
+class Krylov {
+ public:
+  /// Adds to `solution` the combination of up to `most_steps` approximate solves that leaves the
+  /// least `residual`, and stops once no entry of that exceeds `target`. Returns the solves made.
+  /// It allocates only for more steps than any call before has taken. Collective.
+  int minimize_residual(const Tree& tree, const ApproximateSolve& solve, int most_steps,
+                        double target, Stacked& residual, Stacked& solution);
+
+ private:
+  struct Step {
+    Stacked step;
+    Stacked image;  // orthogonal to the images before it
+    double square = 0;
+  };
+  std::vector<Step> steps_;
+};
 
 }  // namespace bqbench::ipm

@@ -41,8 +41,8 @@ class NewtonSystem {
 
   /// `d` must stay unchanged until the last solve. Throws Breakdown.
   void factorize(std::span<const double> d, double delta);
-  /// Reads `direction.f`, and writes its dx and dy.
-  void solve(std::span<const double> g, Direction& direction);
+  /// Reads `direction.f`, and writes its dx and dy. `products` is scratch.
+  void solve(std::span<const double> g, Direction& direction, Products& products);
 
   struct Accuracy {
     int solves = 0;
@@ -50,37 +50,50 @@ class NewtonSystem {
     double backward_error = 0;  ///< of the normal equations before refinement, or a little more
   };
   /// Checks what `solve` gave against the model's own blocks, refines dx and dy if they need it,
-  /// and leaves their products with A.
+  /// and leaves their products with A. `spare` is scratch, and may be empty.
   Accuracy refine(std::span<const double> g, Allowance allowance, Direction& direction,
-                  Products& products);
+                  Products& products, Direction& spare);
 
-  /// g + A D f, the right-hand side of the normal equations.
-  void normal_right_hand_side(std::span<const double> d, std::span<const double> f,
-                              std::span<const double> g, std::span<double> result);
+  /// A dx and A^T dy
+  void multiply(std::span<const double> dx, std::span<const double> dy, Products& products);
+
+  /// g + A D f, the right-hand side of the normal equations. Leaves D f in `direction.dx`.
+  void normal_right_hand_side(std::span<const double> d, std::span<const double> g,
+                              Direction& direction, std::span<double> result);
 
  private:
+  struct Errors {
+    Allowance largest;
+    double scale = 0;  ///< at most |A D A^T| |dy|
+  };
+
   void open_backend();
-  void solve_normal(std::span<const double> g, Direction& direction);
-  Allowance errors(std::span<const double> g, const std::vector<double>& f,
-                   const Direction& direction, Products& products) const;
-  void multiply_by_a(const Direction& direction, Products& products) const;
+  void solve_normal(std::span<const double> g, Direction& direction, Products& products);
+  Errors errors(std::span<const double> g, const std::vector<double>& f, const Direction& direction,
+                Products& products);
   void left_hand_side(const Direction& direction, const Products& products, Stacked& result) const;
+  void rescale(Allowance allowance, int power, const Stacked& from, double* columns,
+               double* rows) const;
   int correct(std::span<const double> g, Allowance allowance, const Direction& direction,
-              const Products& products);
+              const Products& products, Direction& corrected);
 
   const StandardForm* form_;
   std::span<const BackendInfo> backends_;  // the current one and those after it
   std::optional<Tree> padded_;
   std::unique_ptr<Backend> backend_;
   AugmentedBackend* augmented_ = nullptr;
+  Multiplier multiplier_;
   std::vector<double> column_squares_;
 
   std::span<const double> d_;
   double delta_ = 0;
   std::vector<double> shifts_;  // delta / weight for each row, or the padded tree's D
-  std::vector<double> scaled_f_;
-  std::vector<double> normal_b_;
-  Direction corrected_;
+
+  // For refinement; allocated when it is first needed.
+  Krylov krylov_;
+  Stacked residual_;
+  Stacked solution_;
+  std::vector<double> corrected_g_;
   Products corrected_products_;
 };
 

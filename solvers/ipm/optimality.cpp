@@ -18,29 +18,6 @@ constexpr double kCertificateMargin = 1e3;
 /// of its own row or column. So one large value hides nothing elsewhere.
 constexpr double kLargestSpread = 1e3;
 
-/// The sums of the terms' magnitudes in A x and A^T y.
-struct Magnitudes {
-  std::vector<double> rows;
-  std::vector<double> columns;
-};
-
-Magnitudes term_magnitudes(const Tree& tree, std::span<const double> x, std::span<const double> y) {
-  Magnitudes sums{std::vector<double>(tree.rows()), std::vector<double>(tree.columns())};
-  for (const Node& node : tree.nodes()) {
-    if (!node.owned) continue;
-    const auto add = [&](const Block& block, std::size_t first_column) {
-      block.for_each([&](int i, int j, double value) {
-        sums.rows[node.row_offset + i] += std::abs(value * x[first_column + j]);
-        sums.columns[first_column + j] += std::abs(value * y[node.row_offset + i]);
-      });
-    };
-    add(node.a, node.column_offset);
-    if (node.parent >= 0) add(node.t, tree.node(node.parent).column_offset);
-  }
-  sum_shared(tree, Axis::columns, sums.columns);
-  return sums;
-}
-
 /// Values with their bounds and multipliers: x and the reduced costs, or A x and y.
 struct Terms {
   double violation = 0;
@@ -76,16 +53,19 @@ Terms compare_with_bounds(const Tree& tree, Axis axis, std::span<const double> v
       const double value = values[k];
       const double multiplier = multipliers[k];
       const double violation = std::max(lower[k] - value, value - upper[k]);
-      largest[0] = std::max(largest[0], violation);
-      largest[3] = std::max(largest[3], violation / (1 + std::abs(value) + at(scales.values, k)));
+      if (violation > largest[3]) {  // a scale is at least 1
+        largest[0] = std::max(largest[0], violation);
+        largest[3] = std::max(largest[3], violation / (1 + std::abs(value) + at(scales.values, k)));
+      }
       largest[1] = std::max(largest[1], std::min(std::abs(value), std::max(finite_size(lower[k]),
                                                                            finite_size(upper[k]))));
       const double bound = multiplier > 0 ? lower[k] : upper[k];
       const bool held = std::abs(bound) <= kRemoteBound * (1 + std::abs(value));
-      const double wrong_sign = held ? 0 : std::abs(multiplier);
-      largest[2] = std::max(largest[2], wrong_sign);
-      largest[4] =
-          std::max(largest[4], wrong_sign / (scales.cost_unit + at(scales.multipliers, k)));
+      if (!held) {
+        largest[2] = std::max(largest[2], std::abs(multiplier));
+        largest[4] = std::max(
+            largest[4], std::abs(multiplier) / (scales.cost_unit + at(scales.multipliers, k)));
+      }
       const double term = multiplier * (held ? value - bound : value);
       sums[0] += term;
       sums[1] += std::abs(term);
@@ -122,28 +102,32 @@ Support support(const Tree& tree, Axis axis, std::span<const double> multipliers
 
 }  // namespace
 
-std::vector<double> reduced_costs(const Problem& problem, std::span<const double> y) {
-  std::vector<double> reduced(problem.cost.size());
-  multiply_transposed(*problem.tree, y, reduced);
+void reduced_costs(const Problem& problem, Multiplier& multiplier, std::span<const double> y,
+                   std::vector<double>& reduced) {
+  reduced.resize(problem.cost.size());
+  multiplier.multiply_transposed(y, reduced);
   for (std::size_t j = 0; j < reduced.size(); ++j) reduced[j] = problem.cost[j] - reduced[j];
-  return reduced;
 }
 
 // c^T x - (the dual objective) = sum of r (x - bound) + sum of y (A x - bound), with r = c - A^T y.
 Optimality measure_optimality(const Problem& problem, std::span<const double> x,
                               std::span<const double> y) {
   const Tree& tree = *problem.tree;
-  std::vector<double> activity(tree.rows());
-  multiply(tree, x, activity);
   const double cost_size = max_norm(tree, problem.cost);
   const double unit = cost_size > 0 ? std::min(1.0, cost_size) : 1;
-  Magnitudes terms = term_magnitudes(tree, x, y);
-  for (std::size_t j = 0; j < x.size(); ++j) terms.columns[j] += std::abs(problem.cost[j]);
-  const Terms rows = compare_with_bounds(tree, Axis::rows, activity, y, problem.row_lower,
-                                         problem.row_upper, {terms.rows, {}, unit});
-  const Terms columns =
-      compare_with_bounds(tree, Axis::columns, x, reduced_costs(problem, y), problem.lower,
-                          problem.upper, {{}, terms.columns, unit});
+  Multiplier multiplier(tree);
+  // For the rows and then for the columns: a product, and the sums of its terms' magnitudes.
+  std::vector<double> product(std::max(tree.rows(), tree.columns()));
+  std::vector<double> terms(product.size());
+  multiplier.multiply(x, product);
+  multiplier.multiply(x, terms, Summands::magnitudes);
+  const Terms rows = compare_with_bounds(tree, Axis::rows, product, y, problem.row_lower,
+                                         problem.row_upper, {terms, {}, unit});
+  reduced_costs(problem, multiplier, y, product);
+  multiplier.multiply_transposed(y, terms, Summands::magnitudes);
+  for (std::size_t j = 0; j < x.size(); ++j) terms[j] += std::abs(problem.cost[j]);
+  const Terms columns = compare_with_bounds(tree, Axis::columns, x, product, problem.lower,
+                                            problem.upper, {{}, terms, unit});
   const double cost = dot(tree, Axis::columns, problem.cost, x);
   Optimality result{.objective = problem.constant + cost};
   result.primal_residual = std::max(

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "solvers/ipm/multiplier.hpp"
 #include "solvers/ipm/problem.hpp"
 
 /// Judges of answers. They see the problem as its user stated it, unscaled and without presolve,
@@ -25,8 +26,9 @@ struct Optimality {
 Optimality measure_optimality(const Problem& problem, std::span<const double> x,
                               std::span<const double> y);
 
-/// cost - A^T y
-std::vector<double> reduced_costs(const Problem& problem, std::span<const double> y);
+/// reduced = cost - A^T y
+void reduced_costs(const Problem& problem, Multiplier& multiplier, std::span<const double> y,
+                   std::vector<double>& reduced);
 
 /// Farkas: the bounds on A x make y^T A x larger than the bounds on x let it be.
 bool proves_infeasible(const Problem& problem, std::span<const double> y, double tolerance);

@@ -89,10 +89,12 @@ PredictorCorrector::PredictorCorrector(const StandardForm& form,
   for (auto* vector : {&point_.x, &point_.z, &point_.dual_residual}) vector->resize(d_.size());
   for (auto* vector : {&point_.y, &point_.primal_residual}) vector->resize(form.tree.rows());
   allocate(direction_, point_);
+  for (auto* vector : {&trial_.q, &trial_.f, &trial_.dx}) vector->reserve(d_.size());
+  trial_.dy.reserve(form.tree.rows());
   products_.rows.resize(form.tree.rows());
   products_.columns.resize(form.tree.columns());
   with_recovery([&] {
-    find_starting_point(form, system_, d_, direction_, point_);
+    find_starting_point(form, system_, d_, direction_, products_, point_);
     if (!std::isfinite(max_norm(form.tree, point_.x) + max_norm(form.tree, point_.y))) {
       throw NumericalFailure("the starting point is not finite");
     }
@@ -129,11 +131,11 @@ void PredictorCorrector::start() {
 void PredictorCorrector::recompute_residuals() {
   const Tree& tree = form_->tree;
   const std::size_t columns = tree.columns();
-  multiply(tree, std::span(point_.x).first(columns), products_.rows);
+  products_.has_columns = false;
+  system_.multiply(point_.x, point_.y, products_);
   for (std::size_t i = 0; i < tree.rows(); ++i) {
     point_.primal_residual[i] = form_->b[i] - products_.rows[i];
   }
-  multiply_transposed(tree, point_.y, products_.columns);
   for (std::size_t j = 0; j < columns; ++j) {
     point_.dual_residual[j] = form_->c[j] - products_.columns[j] - point_.z[j];
   }
@@ -156,7 +158,8 @@ double PredictorCorrector::relative_complementarity() const {
 double PredictorCorrector::set_up_predictor() {
   const std::size_t columns = form_->tree.columns();
   const double rho = system_.regularized() ? regularization_.rho() * typical_z_ / typical_x_ : 0;
-  DiagonalRange range = aim_at_zero(form_->pairs, point_, rho, d_.data(), direction_);
+  DiagonalRange range =
+      kernels().aim_at_zero(form_->pairs, point_, rho, d_.data(), direction_.f.data());
   // A free column gets the D that it would have on the path with a bound some way off.
   const double mu = complementarity_ > 0 ? complementarity_ / pair_weight_
                                          : Regularization::kUsual * typical_x_ * typical_z_;
@@ -179,30 +182,31 @@ double PredictorCorrector::set_up_predictor() {
   return extremes[1] > 0 ? extremes[1] / -extremes[0] : 1;
 }
 
-void PredictorCorrector::add_bounds_to_f(Direction& direction) const {
+void PredictorCorrector::add_bounds_to_f(Direction& direction, const double* q) const {
   for (const Run& run : form_->free) {
     std::copy(point_.dual_residual.data() + run.first, point_.dual_residual.data() + run.last,
               direction.f.data() + run.first);
   }
   for (std::size_t k = 0, at = form_->tree.columns(); k < form_->bounds.size(); ++k, ++at) {
     const Bound& bound = form_->bounds[k];
+    const double aim = q != nullptr ? q[at] : -point_.z[at];
     direction.f[bound.column] +=
-        bound.sign * (direction.q[at] - point_.z[at] / point_.x[at] * bound_residual(k));
+        bound.sign * (aim - point_.z[at] / point_.x[at] * bound_residual(k));
   }
 }
 
-Slopes PredictorCorrector::solve_for(Direction& direction) {
-  add_bounds_to_f(direction);
-  system_.solve(point_.primal_residual, direction);
-  return complete(direction);
+Slopes PredictorCorrector::solve_for(Direction& direction, const double* q) {
+  add_bounds_to_f(direction, q);
+  system_.solve(point_.primal_residual, direction, products_);
+  return complete(direction, q);
 }
 
-Slopes PredictorCorrector::complete(Direction& direction) const {
+Slopes PredictorCorrector::complete(Direction& direction, const double* q) const {
   for (std::size_t k = 0, at = form_->tree.columns(); k < form_->bounds.size(); ++k, ++at) {
     const Bound& bound = form_->bounds[k];
     direction.dx[at] = bound_residual(k) - bound.sign * direction.dx[bound.column];
   }
-  const Slopes own = slopes_along(form_->pairs, point_, direction);
+  const Slopes own = kernels().slopes_along(form_->pairs, point_, direction.dx.data(), q);
   std::array falls{own.primal_fall, own.dual_fall};
   std::array sums{own.z_dx, own.x_dz, own.dx_dz};
   form_->tree.comm().max(falls);
@@ -223,13 +227,16 @@ int PredictorCorrector::add_centrality_correctors(double mu, Slopes& slopes) {
     if (std::min(steps.primal, steps.dual) > kShortStep) break;
     const auto longer = [](double step) { return std::min(1.0, 1.5 * step + 0.2); };
     allocate(trial_, point_);
-    aim_at_band(form_->pairs, point_, mu, {longer(steps.primal), longer(steps.dual)}, direction_,
-                trial_);
+    kernels().aim_at_band(form_->pairs, point_, mu, {longer(steps.primal), longer(steps.dual)},
+                          direction_, trial_);
     ++count;
-    const Slopes tried = solve_for(trial_);
+    const Slopes tried = solve_for(trial_, trial_.q.data());
     const StepLengths reached = longest_steps(tried);
     const double gain = reached.primal * reached.dual / (steps.primal * steps.dual);
-    if (!(gain > 1)) break;
+    if (!(gain > 1)) {
+      products_.has_columns = false;
+      break;
+    }
     std::swap(direction_, trial_);
     slopes = tried;
     if (gain < kCorrectorGain) break;
@@ -259,22 +266,23 @@ StepLengths PredictorCorrector::find_direction(Iteration& record) {
   system_.factorize(std::span(d_).first(form_->tree.columns()),
                     regularization_.delta() * typical_x_ / typical_z_);
 
-  Slopes slopes = solve_for(direction_);
+  Slopes slopes = solve_for(direction_, nullptr);
   const StepLengths affine = longest_steps(slopes);
   const double fall =
       complementarity_ > 0 ? complementarity_after(slopes, affine) / complementarity_ : 0;
   const double sigma = std::clamp(fall * fall * fall, kLeastCentering, kMostCentering);
   const double mu = sigma * complementarity_ / pair_weight_;
-  aim_at_mu(form_->pairs, point_, mu, direction_);
-  slopes = solve_for(direction_);
+  kernels().aim_at_mu(form_->pairs, point_, mu, direction_);
+  slopes = solve_for(direction_, direction_.q.data());
   record.correctors = add_centrality_correctors(mu, slopes);
 
   const auto [rows, columns] = allowance();
-  const NewtonSystem::Accuracy accuracy = system_.refine(
-      point_.primal_residual, {strictness_ * rows, strictness_ * columns}, direction_, products_);
+  const NewtonSystem::Accuracy accuracy =
+      system_.refine(point_.primal_residual, {strictness_ * rows, strictness_ * columns},
+                     direction_, products_, trial_);
   record.backward_error = accuracy.backward_error;
   record.refinements = accuracy.solves;
-  if (accuracy.solves > 0) slopes = complete(direction_);
+  if (accuracy.solves > 0) slopes = complete(direction_, direction_.q.data());
   const bool can_regularize = system_.regularized() && regularization_.can_rise();
   const double last_limit = can_regularize ? kBadError : kUselessError;
   const double limit = system_.is_last_backend() ? last_limit : kPoorError;
@@ -307,8 +315,8 @@ void PredictorCorrector::advance(StepLengths steps) {
     const Bound& bound = form_->bounds[k];
     point_.dual_residual[bound.column] += steps.dual * bound.sign * dz(columns + k);
   }
-  const ResidualSums dual = advance_columns(*form_, direction_, products_, steps, point_);
-  const ResidualSums primal = advance_rows(*form_, direction_, products_, steps, point_);
+  const ResidualSums dual = kernels().advance_columns(*form_, direction_, products_, steps, point_);
+  const ResidualSums primal = kernels().advance_rows(*form_, direction_, products_, steps, point_);
   std::array largest{primal.largest / b_size_, dual.largest / c_size_};
   std::array sums{dual.objective, primal.objective, dual.complementarity};
   for (const Run& run : form_->pairs) {
@@ -334,10 +342,10 @@ void PredictorCorrector::advance(StepLengths steps) {
 
 double PredictorCorrector::normal_equations(std::vector<double>& d, std::vector<double>& b) {
   const double d_ratio = set_up_predictor();
-  add_bounds_to_f(direction_);
+  add_bounds_to_f(direction_, nullptr);
   d.assign(d_.data(), d_.data() + form_->tree.columns());
   b.resize(point_.y.size());
-  system_.normal_right_hand_side(d, direction_.f, point_.primal_residual, b);
+  system_.normal_right_hand_side(d, point_.primal_residual, direction_, b);
   return d_ratio;
 }
 

@@ -48,9 +48,10 @@ class PredictorCorrector {
   void with_recovery(Attempt attempt);
   void start();
   double set_up_predictor();
-  void add_bounds_to_f(Direction& direction) const;
-  Slopes solve_for(Direction& direction);
-  Slopes complete(Direction& direction) const;
+  /// `q` is the direction's, or null for the predictor.
+  void add_bounds_to_f(Direction& direction, const double* q) const;
+  Slopes solve_for(Direction& direction, const double* q);
+  Slopes complete(Direction& direction, const double* q) const;
   [[nodiscard]] double complementarity_after(const Slopes& slopes, StepLengths steps) const;
   int add_centrality_correctors(double mu, Slopes& slopes);
   StepLengths find_direction(Iteration& record);
@@ -62,7 +63,7 @@ class PredictorCorrector {
   NewtonSystem system_;
   Point point_;
   Direction direction_;
-  Direction trial_;
+  Direction trial_;  // filled when a corrector or refinement first needs it
   Products products_;
   std::vector<double> d_;
   Iteration state_;

@@ -1,89 +1,64 @@
 #include "solvers/ipm/presolve.hpp"
 
-#include <cmath>
+#include <numeric>
 
 #include "solvers/ipm/optimality.hpp"
 
 namespace bqbench::ipm {
-namespace {
-
-/// Numbers this close, relative to their size, differ by rounding only.
-constexpr double kSameNumber = 1e-13;
-constexpr int kMostRounds = 20;
-
-bool at_most(double a, double b) {
-  return a <= b || (std::isfinite(a - b) && a - b <= kSameNumber * (std::abs(a) + std::abs(b)));
-}
-
-bool same_number(double a, double b) {
-  return at_most(a, b) && at_most(b, a);
-}
-
-}  // namespace
 
 Presolve::Presolve(const Problem& problem)
     : original_(problem),
-      lower_(problem.lower.begin(), problem.lower.end()),
-      upper_(problem.upper.begin(), problem.upper.end()),
-      row_lower_(problem.row_lower.begin(), problem.row_lower.end()),
-      row_upper_(problem.row_upper.begin(), problem.row_upper.end()) {
-  const Tree& tree = *problem.tree;
-  std::vector<std::vector<const Node*>> stages(tree.stages());
-  for (const Node& node : tree.nodes()) stages[node.depth].push_back(&node);
-  StageTable stays(tree, Axis::rows, 0);
-  for (int depth = 0; depth < tree.stages(); ++depth) {
+      reduction_{.lower = {problem.lower.begin(), problem.lower.end()},
+                 .upper = {problem.upper.begin(), problem.upper.end()},
+                 .row_lower = {problem.row_lower.begin(), problem.row_lower.end()},
+                 .row_upper = {problem.row_upper.begin(), problem.row_upper.end()},
+                 .constant = problem.constant} {
+  const StageTable rows(*problem.tree, Axis::rows, 0);
+  for (int depth = 0; depth < problem.tree->stages(); ++depth) {
+    std::vector<int> live(rows[depth].size());
+    std::iota(live.begin(), live.end(), 0);
     for (int round = 0; round < kMostRounds; ++round) {
-      if (!reduce_stage(stages[depth], stays[depth])) break;
+      if (!reduce_stage(depth, live)) break;
     }
   }
 }
 
 Problem Presolve::reduced() const {
   Problem problem = original_;
-  problem.lower = lower_;
-  problem.upper = upper_;
-  problem.row_lower = row_lower_;
-  problem.row_upper = row_upper_;
+  problem.lower = reduction_.lower;
+  problem.upper = reduction_.upper;
+  problem.row_lower = reduction_.row_lower;
+  problem.row_upper = reduction_.row_upper;
+  if (!reduction_.cost.empty()) problem.cost = reduction_.cost;
+  problem.constant = reduction_.constant;
   return problem;
 }
 
-const Presolve::Rows& Presolve::rows_of(const Node& node, const Block& block) {
-  const auto found = rows_.try_emplace(BlockKey(node, block), block.rows());
-  Rows& rows = found.first->second;
-  if (found.second) {
-    block.for_each([&](int i, int j, double value) {
-      if (value != 0) rows[i].push_back({j, value});
-    });
-  }
-  return rows;
-}
-
-Presolve::Verdict Presolve::judge(const Node& node, int row, const Rows& own,
-                                  const Rows& linking) const {
+Presolve::Verdict Presolve::judge(const Node& node, int row, BlockRows own,
+                                  BlockRows linking) const {
   Verdict verdict;
-  double least = 0;
-  double most = 0;
-  const auto count_unfixed = [&](const std::vector<Entry>& entries, const Node& owner) {
+  Activity activity;
+  const auto count_unfixed = [&](BlockRows rows, const Node& owner) {
     int count = 0;
-    for (const Entry& entry : entries) {
-      const double at_lower = entry.value * lower_[owner.column_offset + entry.column];
-      const double at_upper = entry.value * upper_[owner.column_offset + entry.column];
-      least += std::min(at_lower, at_upper);
-      most += std::max(at_lower, at_upper);
-      if (at_lower == at_upper) {
-        verdict.rest += at_lower;
+    rows.for_each(row, [&](int column, double value) {
+      const double lower = reduction_.lower[owner.column_offset + column];
+      const double upper = reduction_.upper[owner.column_offset + column];
+      activity.add(value, lower, upper);
+      if (lower == upper) {
+        verdict.rest += value * lower;
       } else {
-        verdict.single = entry;
+        verdict.single = {column, value};
         ++count;
       }
-    }
+    });
     return count;
   };
   const int inherited =
-      node.parent < 0 ? 0 : count_unfixed(linking[row], original_.tree->node(node.parent));
-  const int unfixed = count_unfixed(own[row], node);
-  const double lower = row_lower_[node.row_offset + row];
-  const double upper = row_upper_[node.row_offset + row];
+      node.parent < 0 ? 0 : count_unfixed(linking, original_.tree->node(node.parent));
+  const int unfixed = count_unfixed(own, node);
+  const auto [least, most] = activity;
+  const double lower = reduction_.row_lower[node.row_offset + row];
+  const double upper = reduction_.row_upper[node.row_offset + row];
   if (at_most(lower, least) && at_most(most, upper)) {
     verdict.fate = Fate::redundant;
   } else if (inherited > 0 || !at_most(least, upper) || !at_most(lower, most)) {
@@ -99,56 +74,64 @@ Presolve::Verdict Presolve::judge(const Node& node, int row, const Rows& own,
 }
 
 // Most rows fail in the first node, and no other node then needs to be looked at.
-bool Presolve::reduce_stage(std::span<const Node* const> nodes, std::span<double> stays) {
-  const auto for_each_candidate = [&](auto visit) {
-    for (const Node* node : nodes) {
-      const Rows* own = nullptr;
-      const Rows* linking = nullptr;
-      for (int row = 0; row < node->rows(); ++row) {
-        const std::size_t at = node->row_offset + row;
-        if (stays[row] != 0 || (std::isinf(row_lower_[at]) && std::isinf(row_upper_[at]))) continue;
-        if (own == nullptr) {
-          own = &rows_of(*node, node->a);
-          linking = &rows_of(*node, node->t);
+bool Presolve::reduce_stage(int depth, std::vector<int>& live) {
+  const Tree& tree = *original_.tree;
+  if (live.empty()) return false;
+  std::vector<double> stays(live.back() + 1);
+  std::vector<int> rows = live;
+  const auto judge_each = [&](auto visit) {
+    for_each_in_stage(tree, depth, [&](const Node& node) {
+      if (rows.empty()) return;
+      const BlockRows own = index_.of(node.a);
+      const BlockRows linking = index_.of(node.t);
+      std::erase_if(rows, [&](int row) {
+        if (stays[row] == 0 && row < node.rows() &&
+            !reduction_.is_free_row(node.row_offset + row)) {
+          visit(node, row, own, judge(node, row, own, linking));
         }
-        visit(*node, row, *own, judge(*node, row, *own, *linking));
-      }
-    }
+        return stays[row] != 0;
+      });
+    });
   };
-  std::ranges::fill(stays, 0.0);
-  for_each_candidate([&](const Node& /*node*/, int row, const Rows& /*own*/, Verdict verdict) {
+  judge_each([&](const Node& /*node*/, int row, BlockRows /*own*/, const Verdict& verdict) {
     if (verdict.fate == Fate::stays) stays[row] = 1;
   });
-  original_.tree->comm().max(stays);
+  tree.comm().max(stays);
   const std::size_t before = tightenings_.size();
-  for_each_candidate([&](const Node& node, int row, const Rows& own, Verdict verdict) {
-    if (verdict.fate != Fate::stays) remove_row(node, row, own, verdict);
+  std::vector<double> left(stays.size());  // where another row's bounds have changed the verdict
+  judge_each([&](const Node& node, int row, BlockRows own, const Verdict& verdict) {
+    if (verdict.fate == Fate::stays) {
+      left[row] = 1;
+    } else {
+      remove_row(node, row, own, verdict);
+    }
   });
-  return original_.tree->comm().max(tightenings_.size() > before ? 1 : 0) > 0;
+  tree.comm().max(left);
+  std::erase_if(live, [&](int row) { return stays[row] == 0 && left[row] == 0; });
+  return tree.comm().max(tightenings_.size() > before ? 1 : 0) > 0;
 }
 
-void Presolve::remove_row(const Node& node, int row, const Rows& own, const Verdict& verdict) {
-  double& lower = row_lower_[node.row_offset + row];
-  double& upper = row_upper_[node.row_offset + row];
+void Presolve::remove_row(const Node& node, int row, BlockRows own, const Verdict& verdict) {
+  const std::size_t at = node.row_offset + row;
   if (verdict.fate == Fate::singleton) {
     const Entry entry = verdict.single;
-    tighten({&node, row, entry, entry.value < 0}, (lower - verdict.rest) / entry.value);
-    tighten({&node, row, entry, entry.value > 0}, (upper - verdict.rest) / entry.value);
+    const auto bound = [&](double side) { return (side - verdict.rest) / entry.value; };
+    tighten({&node, entry, row, entry.value < 0}, bound(reduction_.row_lower[at]));
+    tighten({&node, entry, row, entry.value > 0}, bound(reduction_.row_upper[at]));
   } else if (verdict.fate != Fate::redundant) {
-    for (const Entry& entry : own[row]) {
-      const bool to_lower = (entry.value > 0) == (verdict.fate == Fate::forced_down);
-      tighten({&node, row, entry, to_lower},
-              (to_lower ? lower_ : upper_)[node.column_offset + entry.column]);
-    }
+    own.for_each(row, [&](int column, double value) {
+      const bool to_lower = (value > 0) == (verdict.fate == Fate::forced_down);
+      tighten({&node, {column, value}, row, to_lower},
+              (to_lower ? reduction_.lower : reduction_.upper)[node.column_offset + column]);
+    });
   }
-  lower = -kInfinity;
-  upper = kInfinity;
+  reduction_.free_row(at);
 }
 
 void Presolve::tighten(const Tightening& tightening, double value) {
   const std::size_t column = tightening.node->column_offset + tightening.entry.column;
-  double& lower = lower_[column];
-  double& upper = upper_[column];
+  double& lower = reduction_.lower[column];
+  double& upper = reduction_.upper[column];
   if (tightening.upper ? value >= upper : value <= lower) return;
   if (tightening.upper) {
     upper = at_most(value, lower) ? lower : value;
@@ -158,23 +141,35 @@ void Presolve::tighten(const Tightening& tightening, double value) {
   tightenings_.push_back(tightening);
 }
 
+void Presolve::restore(std::span<double> x, std::span<double> y) const {
+  if (slack_rows_) slack_rows_->restore(x, y);
+  if (original_.tree->comm().max(tightenings_.empty() ? 0 : 1) > 0) restore_multipliers(y);
+}
+
 void Presolve::restore_multipliers(std::span<double> y) const {
   const Tree& tree = *original_.tree;
+  Multiplier multiplier(tree);
+  std::vector<double> reduced;
+  reduced_costs(original_, multiplier, y, reduced);
+  const auto relieve = [&](const Tightening& tightening) {
+    const Node& node = *tightening.node;
+    const double pressure = reduced[node.column_offset + tightening.entry.column];
+    if (tightening.upper ? pressure >= 0 : pressure <= 0) return;
+    const double change = pressure / tightening.entry.value;
+    y[node.row_offset + tightening.row] += change;
+    const auto charge = [&](const Block& block, const Node& owner) {
+      index_.of(block).for_each(tightening.row, [&](int column, double value) {
+        reduced[owner.column_offset + column] -= value * change;
+      });
+    };
+    charge(node.a, node);
+    if (node.parent >= 0 && node.owned) charge(node.t, tree.node(node.parent));
+  };
   auto next = tightenings_.rbegin();
   for (int depth = tree.stages() - 1; depth >= 0; --depth) {
-    const auto in_stage = [&] { return next != tightenings_.rend() && next->node->depth == depth; };
-    if (tree.comm().max(in_stage() ? 1 : 0) == 0) continue;
-    std::vector<double> reduced = reduced_costs(original_, y);
-    for (; in_stage(); ++next) {
-      const Node& node = *next->node;
-      const double pressure = reduced[node.column_offset + next->entry.column];
-      if (next->upper ? pressure >= 0 : pressure <= 0) continue;
-      const double change = pressure / next->entry.value;
-      y[node.row_offset + next->row] += change;
-      for (const Entry& entry : rows_.at(BlockKey(node, node.a))[next->row]) {
-        reduced[node.column_offset + entry.column] -= entry.value * change;
-      }
-    }
+    add_to_parents(tree, depth, reduced, [&] {
+      for (; next != tightenings_.rend() && next->node->depth == depth; ++next) relieve(*next);
+    });
   }
 }
 

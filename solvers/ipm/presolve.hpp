@@ -1,11 +1,12 @@
 #pragma once
 
-#include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "solvers/ipm/problem.hpp"
-#include "solvers/ipm/scaling.hpp"
+#include "solvers/ipm/block_rows.hpp"
+#include "solvers/ipm/reduction.hpp"
+#include "solvers/ipm/slack_rows.hpp"
 
 namespace bqbench::ipm {
 
@@ -13,30 +14,33 @@ namespace bqbench::ipm {
 /// a row that forces all its columns to a bound, and a row that can never bind. Such rows leave
 /// the LP no interior, and the columns that they fix empty further rows, in later stages too.
 ///
-/// A row goes only if it can go in all nodes of its stage. The matrix is untouched: the row is
-/// made free, and `StandardForm` drops free rows and fixed columns. All functions are collective.
+/// A row goes only if it can go in all nodes of its stage. All functions are collective.
 class Presolve {
  public:
   /// What `problem` views must outlive this object.
   explicit Presolve(const Problem& problem);
 
-  [[nodiscard]] Problem reduced() const;
+  /// Goes on with the reductions of `SlackRows`, which depend on the costs.
+  void remove_slack_rows() { slack_rows_.emplace(original_, reduction_); }
 
-  /// Gives the removed rows their multipliers, from those of the reduced problem.
-  void restore_multipliers(std::span<double> y) const;
+  [[nodiscard]] Problem reduced() const;
+  /// Frees what `reduced` views.
+  void release_reduced() { reduction_ = {}; }
+
+  /// Turns a solution of the reduced problem into one of the original.
+  void restore(std::span<double> x, std::span<double> y) const;
 
  private:
   struct Entry {
     int column = 0;
     double value = 0;
   };
-  using Rows = std::vector<std::vector<Entry>>;
 
   /// A removed row set this bound, so takes over a reduced cost that presses on it.
   struct Tightening {
     const Node* node = nullptr;
-    int row = 0;
     Entry entry;
+    int row = 0;
     bool upper = false;
   };
 
@@ -47,19 +51,17 @@ class Presolve {
     double rest = 0;  ///< the activity of the fixed columns
   };
 
-  const Rows& rows_of(const Node& node, const Block& block);
-  Verdict judge(const Node& node, int row, const Rows& own, const Rows& linking) const;
-  bool reduce_stage(std::span<const Node* const> nodes, std::span<double> stays);
-  void remove_row(const Node& node, int row, const Rows& own, const Verdict& verdict);
+  [[nodiscard]] Verdict judge(const Node& node, int row, BlockRows own, BlockRows linking) const;
+  bool reduce_stage(int depth, std::vector<int>& live);
+  void remove_row(const Node& node, int row, BlockRows own, const Verdict& verdict);
   void tighten(const Tightening& tightening, double value);
+  void restore_multipliers(std::span<double> y) const;
 
   Problem original_;
-  std::vector<double> lower_;
-  std::vector<double> upper_;
-  std::vector<double> row_lower_;
-  std::vector<double> row_upper_;
-  std::map<BlockKey, Rows> rows_;
+  Reduction reduction_;
+  mutable RowIndex index_;
   std::vector<Tightening> tightenings_;  // stage by stage
+  std::optional<SlackRows> slack_rows_;
 };
 
 }  // namespace bqbench::ipm

@@ -26,6 +26,12 @@ double objective_size(const Iteration& state, double constant) {
   return std::abs(state.primal_objective - constant) + std::abs(state.dual_objective - constant);
 }
 
+Presolve fully_presolved(const Problem& problem) {
+  Presolve presolve(problem);
+  presolve.remove_slack_rows();
+  return presolve;
+}
+
 }  // namespace
 
 Search::Search(const Problem& problem, std::span<const BackendInfo> backends,
@@ -34,8 +40,10 @@ Search::Search(const Problem& problem, std::span<const BackendInfo> backends,
       backends_(backends),
       options_(&options),
       task_(task),
-      presolve_(options.presolve ? std::optional<Presolve>(problem) : std::nullopt),
-      form_(presolve_ ? presolve_->reduced() : problem) {}
+      presolve_(options.presolve ? std::optional(fully_presolved(problem)) : std::nullopt),
+      form_(presolve_ ? presolve_->reduced() : problem) {
+  if (presolve_) presolve_->release_reduced();
+}
 
 void Search::Progress::note(double value, double goal, int iteration) {
   if (value <= goal) fine = iteration;
@@ -127,7 +135,7 @@ LpSolution Search::judge_iterate() const {
     solution.x = form_.original_x(std::vector<double>(form_.tree.columns()));
     solution.y.resize(problem_.tree->rows());
   }
-  if (presolve_) presolve_->restore_multipliers(solution.y);
+  if (presolve_) presolve_->restore(solution.x, solution.y);
   const Optimality measured = measure_optimality(problem_, solution.x, solution.y);
   solution.objective = measured.objective;
   solution.primal_residual = measured.primal_residual;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "solvers/ipm/multiplier.hpp"
 #include "solvers/ipm/standard_blocks.hpp"
 
 namespace bqbench::ipm {
@@ -18,11 +19,14 @@ double shift_of(double lower, double upper) {
   return std::min(upper, 0.0);
 }
 
-void extend(std::vector<Run>& runs, const Run& node, std::size_t index) {
-  if (runs.empty() || runs.back().last != index || index == node.first) {
-    runs.push_back({index, index, node.weight, node.share});
+/// Adds the entries [first, last), which have the weight and the share of `unit`.
+void extend(std::vector<Run>& runs, const Run& unit, std::size_t first, std::size_t last) {
+  if (first == last) return;
+  if (runs.empty() || runs.back().last != first || runs.back().weight != unit.weight ||
+      runs.back().share != unit.share) {
+    runs.push_back({first, last, unit.weight, unit.share});
   }
-  ++runs.back().last;
+  runs.back().last = last;
 }
 
 }  // namespace
@@ -61,76 +65,83 @@ StandardForm::Layout StandardForm::choose_layout(const Problem& problem) {
 StandardForm::StandardForm(const Problem& problem)
     : original_(problem.tree),
       layout_(choose_layout(problem)),
-      shift_(problem.lower.size()),
-      tree(scaled_with_slacks(*original_, layout_.scaling, layout_.slack)) {
-  std::ranges::transform(problem.lower, problem.upper, shift_.begin(), shift_of);
-  std::vector<double> activity(original_->rows());
-  if (max_norm(*original_, shift_) > 0) {
-    multiply(*original_, shift_, activity);
-    constant = dot(*original_, Axis::columns, problem.cost, shift_);
-  }
-  constant += problem.constant;
+      tree(scaled_with_slacks(*original_, layout_.scaling, layout_.slack)),
+      constant(problem.constant) {
+  const std::vector<double> activity = shift(problem);
   b.reserve(tree.rows());
   c.reserve(tree.columns());
   std::vector<Run> bound_slacks;
   for (int index = 0; index < std::ssize(tree.nodes()); ++index) {
-    const std::size_t first = tree.columns() + bounds.size();
-    add_node(problem, index, activity);
-    const std::size_t last = tree.columns() + bounds.size();
-    if (last > first) bound_slacks.push_back({first, last, rows.back().weight, rows.back().share});
+    const Node& node = tree.node(index);
+    const double probability = problem.probability[index];
+    const double inherited = kImpossibleWeight * (node.parent < 0 ? 1 : weights[node.parent]);
+    weights.push_back(std::max(kLeastWeight, probability > 0 ? probability : inherited));
+    const Run unit{.weight = weights.back(), .share = node.owned ? 1.0 : 0.0};
+    const std::size_t first_slack = tree.columns() + bounds.size();
+    add_node(problem, index, activity, unit);
+    extend(rows, unit, node.row_offset, b.size());
+    extend(columns, unit, node.column_offset, c.size());
+    extend(bound_slacks, unit, first_slack, tree.columns() + bounds.size());
   }
   pairs.insert(pairs.end(), bound_slacks.begin(), bound_slacks.end());
 }
 
-void StandardForm::add_node(const Problem& problem, int index,
-                            std::span<const double> shifted_activity) {
-  const Node& node = original_->node(index);
-  const double probability = problem.probability[index];
-  const double inherited = kImpossibleWeight * (node.parent < 0 ? 1 : rows[node.parent].weight);
-  const double weight = std::max(kLeastWeight, probability > 0 ? probability : inherited);
-  const double share = node.owned ? 1 : 0;
-  rows.push_back({b.size(), b.size() + tree.node(index).rows(), weight, share});
-  columns.push_back({c.size(), c.size() + tree.node(index).columns(), weight, share});
+std::vector<double> StandardForm::shift(const Problem& problem) {
+  const auto is_zero = [](double lower, double upper) { return shift_of(lower, upper) == 0; };
+  const bool none = std::ranges::equal(problem.lower, problem.upper, is_zero);
+  if (original_->comm().min(none ? 1 : 0) > 0) return {};
+  shift_.resize(problem.lower.size());
+  std::ranges::transform(problem.lower, problem.upper, shift_.begin(), shift_of);
+  constant += dot(*original_, Axis::columns, problem.cost, shift_);
+  std::vector<double> activity(original_->rows());
+  Multiplier(*original_).multiply(shift_, activity);
+  return activity;
+}
 
+void StandardForm::add_node(const Problem& problem, int index,
+                            std::span<const double> shifted_activity, const Run& unit) {
+  const Node& node = original_->node(index);
   const std::span<const double> column_factor = layout_.scaling.columns[node.depth];
   for (int j = 0; j < node.columns(); ++j) {
     const double factor = column_factor[j];
     if (factor == 0) continue;
     const std::size_t at = node.column_offset + j;
-    add_column(columns.back(), (problem.lower[at] - shift_[at]) / factor,
-               (problem.upper[at] - shift_[at]) / factor);
-    c.back() = problem.cost[at] * factor;
+    const double origin = shift_.empty() ? 0 : shift_[at];
+    add_column(unit, problem.cost[at] * factor, (problem.lower[at] - origin) / factor,
+               (problem.upper[at] - origin) / factor);
   }
 
   for (int i = 0; i < node.rows(); ++i) {
     const double factor = layout_.scaling.rows[node.depth][i];
     if (factor == 0) continue;
     const std::size_t at = node.row_offset + i;
-    const double lower = (problem.row_lower[at] - shifted_activity[at]) * factor;
-    const double upper = (problem.row_upper[at] - shifted_activity[at]) * factor;
+    const double origin = shifted_activity.empty() ? 0 : shifted_activity[at];
+    const double lower = (problem.row_lower[at] - origin) * factor;
+    const double upper = (problem.row_upper[at] - origin) * factor;
     // The row is a^T x + sign s = b, and s is 0 at the row's bound on that side.
     const double sign = layout_.slack[node.depth][i];
     const double side = sign > 0 ? upper : lower;
     b.push_back(std::isfinite(side) ? side : 0);
-    if (sign > 0) add_column(columns.back(), b.back() - upper, b.back() - lower);
-    if (sign < 0) add_column(columns.back(), lower - b.back(), upper - b.back());
+    if (sign > 0) add_column(unit, 0, b.back() - upper, b.back() - lower);
+    if (sign < 0) add_column(unit, 0, lower - b.back(), upper - b.back());
   }
 }
 
-void StandardForm::add_column(const Run& node, double lower, double upper) {
+void StandardForm::add_column(const Run& unit, double cost, double lower, double upper) {
   const std::size_t column = c.size();
-  c.push_back(0);
-  extend(lower == 0 ? pairs : free, node, column);
+  c.push_back(cost);
+  extend(lower == 0 ? pairs : free, unit, column, column + 1);
   if (lower != 0 && lower > -kInfinity) bounds.push_back({column, -1, -lower});
   if (upper < kInfinity) bounds.push_back({column, 1, upper});
 }
 
 std::vector<double> StandardForm::original_x(std::span<const double> x) const {
   std::vector<double> result = shift_;
-  for (int index = 0; index < std::ssize(columns); ++index) {
+  result.resize(original_->columns());
+  for (int index = 0; index < std::ssize(weights); ++index) {
     const Node& node = original_->node(index);
     const std::span<const double> factor = layout_.scaling.columns[node.depth];
-    std::size_t at = columns[index].first;
+    std::size_t at = tree.node(index).column_offset;
     for (int j = 0; j < node.columns(); ++j) {
       if (factor[j] != 0) result[node.column_offset + j] += factor[j] * x[at++];
     }

@@ -9,12 +9,12 @@
 
 namespace bqbench::ipm {
 
-/// Adjacent entries of one node.
+/// Adjacent entries whose nodes have one weight and one share.
 struct Run {
   std::size_t first = 0;
   std::size_t last = 0;
-  double weight = 1;  ///< the node's probability, kept away from 0
-  double share = 1;   ///< 1 on the rank that adds this node to sums, 0 on its other holders
+  double weight = 1;  ///< a node's probability, kept away from 0
+  double share = 1;   ///< 1 on the rank that adds a node to sums, 0 on its other holders
 };
 
 /// sign x[column] + s = value with s >= 0: an upper bound, or a lower one too far away to shift to.
@@ -47,12 +47,15 @@ class StandardForm {
     StageTable slack;
   };
   static Layout choose_layout(const Problem& problem);
-  void add_node(const Problem& problem, int index, std::span<const double> shifted_activity);
-  void add_column(const Run& node, double lower, double upper);
+  /// Finds `shift_`, and returns A times it.
+  std::vector<double> shift(const Problem& problem);
+  void add_node(const Problem& problem, int index, std::span<const double> shifted_activity,
+                const Run& unit);
+  void add_column(const Run& unit, double cost, double lower, double upper);
 
   const Tree* original_;
   Layout layout_;
-  std::vector<double> shift_;  // the problem's x where this form's is 0
+  std::vector<double> shift_;  // the problem's x where this form's is 0; empty if that is 0 too
 
  public:
   Tree tree;
@@ -60,10 +63,11 @@ class StandardForm {
   std::vector<double> c;
   double constant = 0;
   std::vector<Bound> bounds;
-  std::vector<Run> rows;     ///< of each node
-  std::vector<Run> columns;  ///< of each node
-  std::vector<Run> pairs;    ///< primal entries that must be >= 0, so have a complementary dual
-  std::vector<Run> free;     ///< the other columns
+  std::vector<double> weights;  ///< of each node
+  std::vector<Run> rows;
+  std::vector<Run> columns;
+  std::vector<Run> pairs;  ///< primal entries that must be >= 0, so have a complementary dual
+  std::vector<Run> free;   ///< the other columns
 };
 
 }  // namespace bqbench::ipm

@@ -15,18 +15,18 @@ constexpr double kStartingDelta = 1e-8;
 constexpr double kNearBound = 10;
 
 void solve_least_squares(const StandardForm& form, NewtonSystem& system, std::span<double> d,
-                         Direction& work, Point& point) {
+                         Direction& work, Products& products, Point& point) {
   for (const Run& run : form.columns) {
     std::fill(d.data() + run.first, d.data() + run.last, 1 / run.weight);
   }
   system.factorize(d, kStartingDelta);
   std::ranges::fill(work.f, 0.0);
-  system.solve(form.b, work);
+  system.solve(form.b, work, products);
   std::copy_n(work.dx.begin(), d.size(), point.x.begin());
 
   std::ranges::copy(form.c, work.f.begin());
   std::ranges::fill(point.y, 0.0);
-  system.solve(point.y, work);
+  system.solve(point.y, work, products);
   point.y = work.dy;
   for (std::size_t j = 0; j < d.size(); ++j) point.z[j] = -work.dx[j] / d[j];
 }
@@ -74,12 +74,12 @@ void move_inside(const StandardForm& form, Point& point) {
 }  // namespace
 
 void find_starting_point(const StandardForm& form, NewtonSystem& system, std::span<double> d,
-                         Direction& work, Point& point) {
+                         Direction& work, Products& products, Point& point) {
   const std::size_t columns = form.tree.columns();
-  solve_least_squares(form, system, d.first(columns), work, point);
+  solve_least_squares(form, system, d.first(columns), work, products, point);
 
   const double near = kNearBound * (1 + max_norm(form.tree, std::span(point.x).first(columns)));
-  std::vector<double> beyond(form.bounds.size());
+  const std::span<double> beyond = d.subspan(columns);
   for (std::size_t k = 0; k < form.bounds.size(); ++k) {
     const Bound& bound = form.bounds[k];
     const double slack = bound.value - bound.sign * point.x[bound.column];

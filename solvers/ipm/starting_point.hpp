@@ -5,8 +5,8 @@
 namespace bqbench::ipm {
 
 /// Mehrotra's starting point in the norm that the node weights give; its residuals are not set.
-/// `d` and `work` are scratch of a point's sizes. Throws Breakdown. Collective.
+/// `d`, `work` and `products` are scratch of a point's sizes. Throws Breakdown. Collective.
 void find_starting_point(const StandardForm& form, NewtonSystem& system, std::span<double> d,
-                         Direction& work, Point& point);
+                         Direction& work, Products& products, Point& point);
 
 }  // namespace bqbench::ipm

@@ -8,7 +8,7 @@
 #endif
 
 #include "solvers/backends/sparse/kernels.hpp"
-#include "solvers/backends/sparse/lanes-inl.hpp"
+#include "solvers/backends/sparse/strips-inl.hpp"
 #include "solvers/backends/sparse/update-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -38,7 +38,7 @@ void Handover::give_tenders(const Group& group, const Batch& batch, double* term
       by_tender_[i] = std::exchange(terms[i * width + lane], 0.0);
     }
     if (places == &Route::schur) {
-      tenders.transform_schur(by_tender_, by_column_);
+      tenders.transform_schur(by_tender_, by_column_, scratch_);
     } else {
       tenders.multiply_transposed(by_tender_, by_column_);
     }

@@ -21,6 +21,7 @@ class Handover {
 
   std::vector<double> by_tender_;
   std::vector<double> by_column_;
+  std::vector<double> scratch_;
 };
 
 }  // namespace bqbench::sparse

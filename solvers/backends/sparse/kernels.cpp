@@ -13,12 +13,18 @@
 #include <hwy/highway.h>
 
 #include "solvers/backends/sparse/elimination-inl.hpp"
-#include "solvers/backends/sparse/lanes-inl.hpp"
+#include "solvers/backends/sparse/strips-inl.hpp"
 #include "solvers/backends/sparse/substitution-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bqbench::sparse::HWY_NAMESPACE {
 namespace {
+
+/// On the way down a lane goes backwards through its nodes, but forwards in each, which the
+/// processor does not foresee. So it prefetches the next node, unless that is too long to keep.
+int next_on_the_way_down(int entries) {
+  return entries > 2 * kLookAhead ? kNextEntries : -std::max(entries, kNextEntries);
+}
 
 /// Calls `use` with the values of A, which are copied into lanes only if they differ.
 template <class Tag, class Use>
@@ -61,6 +67,8 @@ void add_simple_columns(const Batch& batch, const Workspace& room, const Unknown
       front.columns,
       [lanes = batch.lanes, d = unknowns.d, f = unknowns.f](auto tag, int lane, int j) HWY_ATTR {
         const std::size_t at = lanes[lane].column_offset + j;
+        hwy::Prefetch(d + at + kNextEntries);
+        hwy::Prefetch(f + at + kNextEntries);
         return hn::Mul(hn::LoadU(tag, d + at), hn::LoadU(tag, f + at));
       },
       scaled, SamePlace());
@@ -91,8 +99,12 @@ void recover_simple_columns(const Batch& batch, const Workspace& room, const Unk
   });
   scatter(
       front.columns,
-      [lanes = batch.lanes, unknowns](auto tag, int lane, int j, auto product) HWY_ATTR {
+      [lanes = batch.lanes, unknowns, next = next_on_the_way_down(front.columns)](
+          auto tag, int lane, int j, auto product) HWY_ATTR {
         const std::size_t at = lanes[lane].column_offset + j;
+        hwy::Prefetch(unknowns.d + at + next);
+        hwy::Prefetch(unknowns.f + at + next);
+        hwy::Prefetch(unknowns.dx + at + next);
         const auto excess = hn::Sub(product, hn::LoadU(tag, unknowns.f + at));
         hn::StoreU(hn::Mul(hn::LoadU(tag, unknowns.d + at), excess), tag, unknowns.dx + at);
       },
@@ -135,8 +147,12 @@ void solve_down(const Batch& batch, const Workspace& room, const Unknowns& unkno
 
   scatter(
       front.rows,
-      [lanes, dy = unknowns.dy](auto tag, int lane, int i, auto entries)
-          HWY_ATTR { hn::StoreU(entries, tag, dy + lanes[lane].row_offset + i); },
+      [lanes, dy = unknowns.dy, next = next_on_the_way_down(front.rows)](auto tag, int lane, int i,
+                                                                         auto entries) HWY_ATTR {
+        double* to = dy + lanes[lane].row_offset + i;
+        hwy::Prefetch(to + next);
+        hn::StoreU(entries, tag, to);
+      },
       w, ListedPlace{front.row_position.data()});
   if (unknowns.dx != nullptr) recover_simple_columns<Tag>(batch, room, unknowns);
   for (int lane = 0; lane < w.kLanes; ++lane) {

@@ -1,5 +1,6 @@
 #include "solvers/backends/sparse/tenders.hpp"
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
@@ -67,21 +68,23 @@ void Tenders::multiply_transposed(std::span<const double> from, std::vector<doub
   for (int j = 0; j < entries_.size(); ++j) to.push_back(column_times(j, from.data()));
 }
 
-void Tenders::transform_schur(std::span<const double> from, std::vector<double>& to) const {
+void Tenders::transform_schur(std::span<const double> from, std::vector<double>& to,
+                              std::vector<double>& scratch) const {
   const std::size_t size = ones_.size();
-  std::vector<double> c(size * size);
+  scratch.assign(size * (size + 1), 0);
+  double* c = scratch.data();
+  double* product = c + size * size;  // C times a column of T
   for (std::size_t i = 0; i < pattern_.size(); ++i) {
     const auto [column, row] = pattern_[i];
     c[column * size + row] = c[row * size + column] = from[i];
   }
-  std::vector<double> product;  // C times a column of T
   to.clear();
   for (int j = 0; j < entries_.size(); ++j) {
-    product.assign(size, 0);
+    std::fill_n(product, size, 0.0);
     for (const Entry& entry : entries_[j]) {
       for (std::size_t i = 0; i < size; ++i) product[i] += entry.value * c[entry.tender * size + i];
     }
-    for (int i = j; i < entries_.size(); ++i) to.push_back(column_times(i, product.data()));
+    for (int i = j; i < entries_.size(); ++i) to.push_back(column_times(i, product));
   }
 }
 

@@ -35,7 +35,8 @@ class Tenders {
   /// to = T^T from
   void multiply_transposed(std::span<const double> from, std::vector<double>& to) const;
   /// to = T^T from T
-  void transform_schur(std::span<const double> from, std::vector<double>& to) const;
+  void transform_schur(std::span<const double> from, std::vector<double>& to,
+                       std::vector<double>& scratch) const;
 
  private:
   struct Entry {

@@ -10,7 +10,7 @@
 #include <span>
 
 #include "solvers/backends/sparse/kernels.hpp"
-#include "solvers/backends/sparse/lanes-inl.hpp"
+#include "solvers/backends/sparse/strips-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bqbench::sparse::HWY_NAMESPACE {

@@ -10,6 +10,7 @@
 #include "generators/random/random_instance.hpp"
 #include "solvers/ipm/iterate.hpp"
 #include "solvers/ipm/krylov.hpp"
+#include "solvers/ipm/presolve.hpp"
 #include "solvers/ipm/solve_lp.hpp"
 #include "solvers/model/errors.hpp"
 #include "tests/solvers/ipm/small_lp.hpp"
@@ -137,6 +138,45 @@ TEST(ParallelIpm, ProvesEachStatusOfAwkwardSparseLps) {
   EXPECT_EQ(seen.size(), 3);
 }
 
+TEST(ParallelIpm, RowsThatKeepAccountsLeaveNoTrace) {
+  // A node earns from 0 <= u <= 2. Its stock v = 2 u + the parent's v has a price, as has the
+  // surplus p = v + q - 1, which cancels that of the shortfall q.
+  const std::vector<double> own{-2, 0, 1, -1, 0, 1, 0, -1};
+  const std::vector<double> linking{0, 0, -1, 0, 0, 0, 0, 0};
+  const Tree tree(
+      regular_shape(2, 4, std::vector{2, 3, 2}),
+      [&](int id) {
+        const auto sparse = [](const std::vector<double>& dense) {
+          Pattern pattern{2, 4, {0}, {}};
+          std::vector<double> values;
+          for (int k = 0; k < 8; ++k) {
+            if (dense[k] != 0) pattern.row_index.push_back(k % 2);
+            if (dense[k] != 0) values.push_back(dense[k]);
+            if (k % 2 == 1) pattern.column_start.push_back(static_cast<int>(values.size()));
+          }
+          return Block::sparse(std::make_shared<const Pattern>(pattern), values);
+        };
+        return NodeBlocks{sparse(own), id == 0 ? Block() : sparse(linking)};
+      },
+      world());
+  LinearProgram lp{tree, {}, {}, {}, {}, {}, {}};
+  for (const Node& node : tree.nodes()) {
+    lp.probability.push_back(1);
+    lp.cost.insert(lp.cost.end(), {-1.0 - node.id % 5, 0.3, 0.1 * node.id, -0.1 * node.id});
+    lp.upper.insert(lp.upper.end(), {2, kNone, kNone, kNone});
+    lp.row_lower.insert(lp.row_lower.end(), {0, -1});
+  }
+  lp.lower.assign(tree.columns(), 0);
+  lp.row_upper = lp.row_lower;
+
+  ipm::Presolve presolve(ipm::as_problem(lp, lp.cost));
+  presolve.remove_slack_rows();
+  EXPECT_EQ(std::ranges::count(presolve.reduced().row_upper, kNone), tree.rows());
+  const LpSolution solution = solve_by_default(lp);
+  EXPECT_EQ(solution.status, LpStatus::optimal);
+  expect_proven(lp, solution);
+}
+
 TEST(Ipm, DenseBackendsSolveModelsWithDependentRows) {
   for (std::uint64_t seed = 1; seed <= 40; ++seed) {
     SCOPED_TRACE(seed);
@@ -238,6 +278,15 @@ TEST(Ipm, ThePapersMethodReportsItsBreakdownAndTheDefaultHandsOver) {
   EXPECT_EQ(used.back(), "bq-qr");
 }
 
+TEST(Ipm, AHandoverSolvesWhatItsLastBackendSolves) {
+  const std::vector both{builtin_backends().find("bq-simd"), builtin_backends().find("bq-sparse")};
+  for (std::uint64_t seed = 300; seed <= 400; ++seed) {
+    SCOPED_TRACE(seed);
+    const LinearProgram lp = small_lp(seed);
+    expect_proven(lp, solve_lp(lp, both, {.presolve = seed % 4 != 0}));
+  }
+}
+
 TEST(Ipm, KrylovStepsRepairWhatPlainRefinementCannot) {
   // With a preconditioner of I, plain refinement diverges on diag(1, ..., 1, 50, -3).
   const Tree tree = random_tree(three_stages(), 1);
@@ -249,7 +298,8 @@ TEST(Ipm, KrylovStepsRepairWhatPlainRefinementCannot) {
     std::ranges::transform(diagonal, step, image.begin(), std::multiplies());
   };
   ipm::Stacked solution(diagonal.size());
-  EXPECT_EQ(ipm::minimize_residual(tree, identity, 20, 1e-10, diagonal, solution), 3);
+  ipm::Stacked left = diagonal;
+  EXPECT_EQ(ipm::Krylov().minimize_residual(tree, identity, 20, 1e-10, left, solution), 3);
   EXPECT_THAT(solution, testing::Each(testing::DoubleNear(1, 1e-9)));
 }
 

@@ -3,9 +3,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <cstdlib>
 #include <limits>
-#include <new>
 
 #include "experiments/conformance/conformance.hpp"
 #include "generators/random/random_instance.hpp"
@@ -13,27 +11,8 @@
 #include "solvers/backends/simd/arena.hpp"
 #include "solvers/backends/simd/kernels.hpp"
 #include "solvers/model/errors.hpp"
+#include "tests/support/allocations.hpp"
 #include "tests/support/world.hpp"
-
-namespace {
-thread_local long allocations = 0;
-}  // namespace
-
-void* operator new(std::size_t bytes) {
-  ++allocations;
-  if (void* memory = std::malloc(bytes + 1)) return memory;
-  throw std::bad_alloc();
-}
-void* operator new(std::size_t bytes, const std::nothrow_t& /*tag*/) noexcept {
-  ++allocations;
-  return std::malloc(bytes + 1);
-}
-void operator delete(void* memory) noexcept {
-  std::free(memory);
-}
-void operator delete(void* memory, std::size_t /*bytes*/) noexcept {
-  std::free(memory);
-}
 
 namespace bqbench {
 namespace {

@@ -1,11 +1,11 @@
 // Moves numbers between the tree's vectors, where a node's entries are adjacent, and a batch's
 // arrays, where a vector holds the same entry of each node. Highway includes this once a target.
 
-#if defined(BQBENCH_SPARSE_LANES_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef BQBENCH_SPARSE_LANES_INL
-#undef BQBENCH_SPARSE_LANES_INL
+#if defined(BQBENCH_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef BQBENCH_LANES_INL
+#undef BQBENCH_LANES_INL
 #else
-#define BQBENCH_SPARSE_LANES_INL
+#define BQBENCH_LANES_INL
 #endif
 
 #include <hwy/cache_control.h>
@@ -13,16 +13,16 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <type_traits>
-
-#include "solvers/backends/sparse/kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace bqbench::sparse::HWY_NAMESPACE {
+namespace bqbench::lanes::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
 using OneLane = hn::CappedTag<double, 1>;
+
+/// Lanes make more streams than the processor follows, so each prefetches this far ahead.
+constexpr int kNextEntries = 96;
 
 /// An array with a whole vector for each entry.
 template <class Tag>
@@ -59,7 +59,16 @@ struct SharedArray {
 template <class Tag, int kLanes>
 HWY_INLINE void transpose(hn::Vec<Tag> (&square)[kLanes]) {
 #if HWY_TARGET != HWY_SCALAR
-  if constexpr (kLanes > 1) {
+  if constexpr (kLanes == 4) {  // with half the shuffles of the general way
+    const auto even01 = hn::InterleaveLower(Tag(), square[0], square[1]);
+    const auto odd01 = hn::InterleaveUpper(Tag(), square[0], square[1]);
+    const auto even23 = hn::InterleaveLower(Tag(), square[2], square[3]);
+    const auto odd23 = hn::InterleaveUpper(Tag(), square[2], square[3]);
+    square[0] = hn::ConcatLowerLower(Tag(), even23, even01);
+    square[1] = hn::ConcatLowerLower(Tag(), odd23, odd01);
+    square[2] = hn::ConcatUpperUpper(Tag(), even23, even01);
+    square[3] = hn::ConcatUpperUpper(Tag(), odd23, odd01);
+  } else if constexpr (kLanes > 1) {
     HWY_UNROLL(3)
     for (int round = 1; round < kLanes; round *= 2) {
       hn::Vec<Tag> shuffled[kLanes];
@@ -121,16 +130,6 @@ HWY_INLINE void scatter(int count, Write write, LaneArray<Tag> from, Place place
   }
 }
 
-/// Calls `use` with `width` as a constant, or with `kStrip` if that is less.
-template <class Use>
-HWY_INLINE void with_width(int width, Use use) {
-  static_assert(kStrip == 4);
-  if (width == 1) return use(std::integral_constant<int, 1>());
-  if (width == 2) return use(std::integral_constant<int, 2>());
-  if (width == 3) return use(std::integral_constant<int, 3>());
-  use(std::integral_constant<int, 4>());
-}
-
 struct SamePlace {
   int operator()(int i) const { return i; }
 };
@@ -144,7 +143,11 @@ template <class Tag, class Place>
 HWY_NOINLINE void gather_from(int count, const double* const* from, LaneArray<Tag> to,
                               Place place) {
   gather(
-      count, [from](auto tag, int lane, int i) HWY_ATTR { return hn::LoadU(tag, from[lane] + i); },
+      count,
+      [from](auto tag, int lane, int i) HWY_ATTR {
+        hwy::Prefetch(from[lane] + i + kNextEntries);
+        return hn::LoadU(tag, from[lane] + i);
+      },
       to, place);
 }
 
@@ -156,7 +159,7 @@ HWY_INLINE void gather_arrays(int count, Start start, LaneArray<Tag> to, Place p
   gather_from(count, from, to, place);
 }
 
-}  // namespace bqbench::sparse::HWY_NAMESPACE
+}  // namespace bqbench::lanes::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -1,0 +1,84 @@
+// Loops in whole vectors over arrays of any length. Highway includes this once a target.
+
+#if defined(BQBENCH_IPM_STRETCH_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef BQBENCH_IPM_STRETCH_INL
+#undef BQBENCH_IPM_STRETCH_INL
+#else
+#define BQBENCH_IPM_STRETCH_INL
+#endif
+
+#include "solvers/linalg/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace bqbench::ipm::HWY_NAMESPACE {
+
+using namespace lanes::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<double, 8>;
+using Vector = hn::Vec<Tag>;
+constexpr int kLanes = hn::MaxLanes(Tag());
+
+/// The arrays outgrow the cache, and a block is often followed by the next one.
+constexpr int kAhead = 512;
+
+HWY_INLINE Vector all(double value) {
+  return hn::Set(Tag(), value);
+}
+
+HWY_INLINE double sum_of(Vector v) {
+  return hn::GetLane(hn::SumOfLanes(Tag(), v));
+}
+
+HWY_INLINE double least_of(Vector v) {
+  return hn::GetLane(hn::MinOfLanes(Tag(), v));
+}
+
+HWY_INLINE double largest_of(Vector v) {
+  return hn::GetLane(hn::MaxOfLanes(Tag(), v));
+}
+
+/// A vector's worth of entries, from `first` on.
+struct WholeStretch {
+  std::size_t first;
+
+  HWY_INLINE Vector operator()(const double* from, double /*filler*/ = 0) const {
+    hwy::Prefetch(from + first + kAhead);
+    return hn::LoadU(Tag(), from + first);
+  }
+  HWY_INLINE void store(Vector v, double* to) const { hn::StoreU(v, Tag(), to + first); }
+  [[nodiscard]] HWY_INLINE Vector filled(Vector v, double /*filler*/) const { return v; }
+};
+
+/// The last few entries. The other lanes read as `filler`, and touch no memory.
+struct LastStretch {
+  std::size_t first;
+  hn::Mask<Tag> used;
+
+  HWY_INLINE Vector operator()(const double* from, double filler = 0) const {
+    hwy::Prefetch(from + first + kAhead);
+    if constexpr (kLanes <= 2) return filled(all(from[first]), filler);
+    return filled(hn::MaskedLoad(used, Tag(), from + first), filler);
+  }
+  HWY_INLINE void store(Vector v, double* to) const {
+    if constexpr (kLanes <= 2) {
+      to[first] = hn::GetLane(v);
+    } else {
+      hn::BlendedStore(v, used, Tag(), to + first);
+    }
+  }
+  [[nodiscard]] HWY_INLINE Vector filled(Vector v, double filler) const {
+    return hn::IfThenElse(used, v, all(filler));
+  }
+};
+
+/// Calls `visit(stretch)` to cover the entries [first, last).
+template <class Visit>
+HWY_INLINE void for_each_stretch(std::size_t first, std::size_t last, Visit visit) {
+  for (; first + kLanes <= last; first += kLanes) visit(WholeStretch{first});
+  if (kLanes > 1 && first < last) visit(LastStretch{first, hn::FirstN(Tag(), last - first)});
+}
+
+}  // namespace bqbench::ipm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

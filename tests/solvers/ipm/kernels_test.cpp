@@ -1,0 +1,112 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <cmath>
+#include <functional>
+
+#include "generators/lp/random_lp.hpp"
+#include "generators/random/random_instance.hpp"
+#include "generators/random/stream.hpp"
+#include "solvers/ipm/multiplier.hpp"
+#include "solvers/ipm/solve_lp.hpp"
+#include "solvers/model/vectors.hpp"
+#include "tests/support/allocations.hpp"
+#include "tests/support/world.hpp"
+
+namespace bqbench {
+namespace {
+
+void with_each_instruction_set(const std::function<void()>& check) {
+  for (std::int64_t left = hwy::SupportedTargets(); left != 0; left &= left - 1) {
+    hwy::SetSupportedTargetsForTest(left);
+    SCOPED_TRACE(hwy::TargetName(left & -left));
+    check();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+/// Dense or sparse; the nodes of a stage may share the values of A, of T, or of neither.
+Tree drawn_tree(std::uint64_t seed) {
+  RandomStream random(seed, 0, 0);
+  const int rows = random.integer(1, 19);
+  const TreeShape shape = regular_shape(rows, rows + random.integer(0, 12),
+                                        std::vector{random.integer(1, 11), random.integer(1, 9)});
+  const Tree tree = structured_tree(shape, {.density = seed % 4 == 0 ? 1 : 0.3}, seed);
+  const auto blocks = [&](int id) {
+    const Node& node = tree.node(id);
+    const Node& first = tree.node(tree.waves()[node.depth].first);
+    return NodeBlocks{(seed % 3 == 0 ? first : node).a, (seed % 5 < 2 ? first : node).t};
+  };
+  return {shape, blocks, world()};
+}
+
+Block magnitudes_of(const Block& block) {
+  std::vector<double> values;
+  for (const double value : block.values()) values.push_back(std::abs(value));
+  return block.pattern() ? Block::sparse(block.pattern(), values)
+                         : Block::dense(block.rows(), block.columns(), values);
+}
+
+void expect_plain_products(const Tree& tree, ipm::Summands summands) {
+  Instance plain = random_instance(tree, 1);
+  ipm::Multiplier multiplier(tree);
+  std::vector<double> y(tree.rows(), NAN);
+  std::vector<double> x(tree.columns(), NAN);
+  multiplier.multiply(plain.d, y, summands);
+  multiplier.multiply_transposed(plain.b, x, summands);
+  if (summands == ipm::Summands::magnitudes) {
+    plain.tree = tree.with_blocks([](const Node& node) {
+      return NodeBlocks{magnitudes_of(node.a), magnitudes_of(node.t)};
+    });
+    for (double& entry : plain.b) entry = std::abs(entry);
+  }
+  std::vector<double> expected(tree.rows());
+  multiply(plain.tree, plain.d, expected);
+  EXPECT_THAT(y, testing::Pointwise(testing::DoubleNear(1e-12), expected));
+  expected.resize(tree.columns());
+  multiply_transposed(plain.tree, plain.b, expected);
+  EXPECT_THAT(x, testing::Pointwise(testing::DoubleNear(1e-12), expected));
+}
+
+TEST(ParallelIpmKernels, ProductsAgreeWithThePlainOnes) {
+  for (std::uint64_t seed = 1; seed <= 30; ++seed) {
+    SCOPED_TRACE(seed);
+    const Tree tree = drawn_tree(seed);
+    with_each_instruction_set([&] {
+      expect_plain_products(tree, ipm::Summands::as_they_are);
+      expect_plain_products(tree, ipm::Summands::magnitudes);
+    });
+  }
+}
+
+TEST(IpmKernels, EveryInstructionSetFindsThePlantedOptimum) {
+  const RandomLp made = random_lp(regular_shape(7, 13, std::vector{3, 5}), 2, LpKind::general);
+  with_each_instruction_set([&] {
+    const LpSolution solution =
+        solve_lp(made.lp, std::vector{builtin_backends().find("bq-sparse")});
+    EXPECT_EQ(solution.status, LpStatus::optimal);
+    EXPECT_NEAR(solution.objective, made.optimum.value_or(NAN), 1e-6);
+  });
+}
+
+TEST(IpmKernels, OnlyTheFirstRefinementAllocatesInAnIteration) {
+  const LinearProgram lp = random_lp(regular_shape(7, 13, std::vector{3, 9}), 2).lp;
+  for (const char* name : {"bq-sparse", "bq-simd"}) {
+    long before = 0;
+    int checked = 0;
+    const auto observer = [&](std::string_view /*task*/, const Iteration& step) {
+      const long made = allocations - before;
+      if (step.number > 1 && step.refinements == 0 && step.mu > 1e-5) {
+        EXPECT_EQ(made, 0) << name << ", iteration " << step.number;
+        ++checked;
+      }
+      before = allocations;
+    };
+    solve_lp(lp, std::vector{builtin_backends().find(name)}, {.observer = observer});
+    EXPECT_GT(checked, 4);
+  }
+}
+
+}  // namespace
+}  // namespace bqbench
