@@ -46,8 +46,8 @@ std::vector<Target> supported_targets() {
     if (add != nullptr) add(supported, targets);
   }
   // Of two with as many lanes, the better comes first.
-  const auto twins = std::ranges::unique(targets, {}, &Target::lanes);
-  targets.erase(twins.begin(), twins.end());
+  const auto twins = [](const Target& a, const Target& b) { return a.lanes == b.lanes; };
+  targets.erase(std::unique(targets.begin(), targets.end(), twins), targets.end());
   return targets;
 }
 
