@@ -290,21 +290,22 @@ void SlackRows::restore(std::span<double> x, std::span<double> y) const {
     const BlockRows own = index_.of(node.a);
     const BlockRows linking = index_.of(node.t);
     const std::span<const double> last_row = last_row_[node.depth];
-    for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
-      if (*row >= node.rows()) continue;
-      const std::size_t at = node.row_offset + *row;
+    for (std::size_t k = rows.size(); k-- > 0;) {
+      const int row = rows[k];
+      if (row >= node.rows()) continue;
+      const std::size_t at = node.row_offset + row;
       y[at] = multipliers_[at];
       double activity = 0;
-      own.for_each(*row,
+      own.for_each(row,
                    [&](int j, double value) { activity += value * x[node.column_offset + j]; });
-      linking.for_each(*row, [&](int j, double value) {
+      linking.for_each(row, [&](int j, double value) {
         activity += value * x[tree.node(node.parent).column_offset + j];
       });
       const auto [lower, upper] = allowed_activity(original_, at, y[at]);
       double missing = std::clamp(activity, lower, upper) - activity;
-      own.for_each(*row, [&](int j, double value) {
+      own.for_each(row, [&](int j, double value) {
         const std::size_t column = node.column_offset + j;
-        if (missing == 0 || last_row[j] != *row || !is_slack_[column]) return;
+        if (missing == 0 || last_row[j] != row || !is_slack_[column]) return;
         const double wanted = x[column] + missing / value;
         const double moved = std::clamp(wanted, original_.lower[column], original_.upper[column]);
         missing = (wanted - moved) * value;

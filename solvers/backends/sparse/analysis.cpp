@@ -83,7 +83,7 @@ class Analysis::Walk {
         nonzeros_(totals(tree).nonzeros) {}
 
   void run() {
-    for (auto wave = tree_.waves().rbegin(); wave != tree_.waves().rend(); ++wave) analyze(*wave);
+    for (std::size_t k = tree_.waves().size(); k-- > 0;) analyze(tree_.waves()[k]);
     tree_.comm().agree([&] {
       if (failure_) std::rethrow_exception(failure_);
     });

@@ -102,24 +102,25 @@ std::vector<Supernode> factor_pattern(const Front& front) {
 std::vector<Supernode> amalgamated(std::vector<Supernode> nodes, double padding, int alone) {
   std::vector<Supernode> merged;
   double nonzeros = 0;
-  for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
-    if (!merged.empty() && node->first >= alone) {
+  for (std::size_t k = nodes.size(); k-- > 0;) {
+    Supernode& node = nodes[k];
+    if (!merged.empty() && node.first >= alone) {
       Supernode& top = merged.back();
-      const double width = node->last - node->first;
+      const double width = node.last - node.first;
       const double height = top.last - top.first + static_cast<double>(top.below.size());
       const double added = width * ((width + 1) / 2 + height);
-      const std::span outside(std::ranges::lower_bound(node->below, top.last), node->below.end());
+      const std::span outside(std::ranges::lower_bound(node.below, top.last), node.below.end());
       // The second test keeps a large supernode from spending its allowance on tiny neighbours.
-      if (nonzeros + node->entries() >= (1 - padding) * (top.entries() + added) &&
-          node->entries() >= (1 - 2 * padding) * added &&
+      if (nonzeros + node.entries() >= (1 - padding) * (top.entries() + added) &&
+          node.entries() >= (1 - 2 * padding) * added &&
           std::ranges::includes(top.below, outside)) {
-        top.first = node->first;
-        nonzeros += node->entries();
+        top.first = node.first;
+        nonzeros += node.entries();
         continue;
       }
     }
-    nonzeros = node->entries();
-    merged.push_back(std::move(*node));
+    nonzeros = node.entries();
+    merged.push_back(std::move(node));
   }
   std::ranges::reverse(merged);
   return merged;
@@ -128,8 +129,8 @@ std::vector<Supernode> amalgamated(std::vector<Supernode> nodes, double padding,
 /// The links pass no fill on, so each takes it straight from the roots of the elimination tree.
 std::vector<Supernode> schur_pattern(const Front& front, const std::vector<Supernode>& factor) {
   const auto tails = Lists<std::span<const int>>::grouped(front.links(), [&](auto add) {
-    for (auto node = factor.rbegin(); node != factor.rend(); ++node) {
-      const std::span below = node->below;
+    for (std::size_t k = factor.size(); k-- > 0;) {
+      const std::span below = factor[k].below;
       if (below.empty() || below.front() < front.pivots) continue;
       for (std::size_t i = 0; i < below.size(); ++i) add(below[i] - front.pivots, below.subspan(i));
     }
