@@ -41,16 +41,17 @@ def test_plot_shows_every_case(program, stored):
 
 
 def test_check_matches_the_cases_with_todays(program, stored):
-    assert "7 passed, 2 not compared" in program("check", "sweep.json", "sweep.json").stdout
+    assert "9 passed, 2 not compared" in program("check", "sweep.json", "sweep.json").stdout
     program("run", "spec.json", "--out", "out.json")
     today = program.results()
     assert len(entries(today)) == len(entries(stored["sweep.json"]))
     # With the stored figures under today's names, the verdict rests on the matching alone.
     today["context"] = stored["sweep.json"]["context"]
-    today["records"] = [{**old, **{key: new[key] for key in ("backend", "ranks", "instance")}}
-                        for old, new in zip(stored["sweep.json"]["records"], today["records"])]
+    for kind in ("records", "solves"):
+        today[kind] = [{**old, **{key: new[key] for key in ("backend", "ranks", "instance")}}
+                       for old, new in zip(stored["sweep.json"][kind], today[kind])]
     (program.folder / "out.json").write_text(json.dumps(today))
-    assert "7 passed, 2 not compared" in program("check", "sweep.json", "out.json").stdout
+    assert "9 passed, 2 not compared" in program("check", "sweep.json", "out.json").stdout
 
 
 def test_resume_keeps_what_is_done(program, stored):
