@@ -9,7 +9,7 @@
 #include <memory>
 #include <new>
 
-#include "solvers/backends/simd/targets.hpp"
+#include "solvers/linalg/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "experiments/hardware/probes.cpp"

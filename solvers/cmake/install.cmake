@@ -6,6 +6,7 @@ include(CMakePackageConfigHelpers)
 set(public_headers
   solvers/backends/augmented_backend.hpp
   solvers/backends/backend.hpp
+  solvers/backends/choice.hpp
   solvers/backends/node_work.hpp
   solvers/backends/effort.hpp
   solvers/backends/refinement.hpp

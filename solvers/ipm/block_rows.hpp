@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <map>
 
-#include "solvers/backends/sparse/lists.hpp"
+#include "solvers/linalg/lists.hpp"
 #include "solvers/model/block.hpp"
 
 namespace bqbench::ipm {
@@ -15,7 +15,7 @@ class BlockRows {
     int column = 0;
     int value = 0;
   };
-  using Places = sparse::Lists<Place>;
+  using Places = Lists<Place>;
 
   /// `places` is null for a dense block.
   BlockRows(const Block& block, const Places* places)

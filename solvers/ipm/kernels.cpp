@@ -3,7 +3,7 @@
 
 #include "solvers/ipm/kernels.hpp"
 
-#include "solvers/backends/simd/targets.hpp"
+#include "solvers/linalg/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solvers/ipm/kernels.cpp"

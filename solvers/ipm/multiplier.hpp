@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "solvers/backends/simd/arena.hpp"
+#include "solvers/linalg/arena.hpp"
 #include "solvers/model/tree.hpp"
 
 namespace bqbench::ipm {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "solvers/backends/registry.hpp"
+#include "solvers/backends/choice.hpp"
 #include "solvers/ipm/iteration.hpp"
 #include "solvers/model/linear_program.hpp"
 
@@ -41,17 +41,6 @@ struct LpSolution {
   /// If infeasible, Farkas multipliers of the rows, unless two bounds cross. If unbounded, a ray.
   std::vector<double> certificate;
 };
-
-struct BackendChoice {
-  std::vector<BackendInfo> backends;
-  std::string reason;  ///< names them, and says why
-};
-
-/// The back-end that is forecast to be fastest on this tree, followed by one that stays accurate
-/// near the optimum if it does not. Collective.
-BackendChoice choose_backends(const Registry& registry, const Tree& tree);
-/// The back-ends of that choice.
-std::vector<BackendInfo> default_backends(const Registry& registry, const Tree& tree);
 
 /// Solves by the primal-dual interior-point method. It starts with the first of `backends`, and
 /// turns to the next for good when one breaks down or refinement cannot repair its answer.

@@ -2,7 +2,7 @@
 
 #include "solvers/backends/qr/kernels.hpp"
 
-#include "solvers/backends/simd/targets.hpp"
+#include "solvers/linalg/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solvers/backends/qr/kernels.cpp"

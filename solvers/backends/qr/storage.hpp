@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "solvers/backends/qr/kernels.hpp"
-#include "solvers/backends/simd/arena.hpp"
 #include "solvers/backends/simd/packer.hpp"
+#include "solvers/linalg/arena.hpp"
 
 namespace bqbench::qr {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "solvers/backends/simd/targets.hpp"
+#include "solvers/linalg/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solvers/backends/simd/kernels.cpp"

@@ -3,10 +3,10 @@
 #include <span>
 #include <vector>
 
-#include "solvers/backends/simd/arena.hpp"
 #include "solvers/backends/simd/kernels.hpp"
 #include "solvers/backends/simd/packer.hpp"
 #include "solvers/backends/sweep.hpp"
+#include "solvers/linalg/arena.hpp"
 
 namespace bqbench::simd {
 

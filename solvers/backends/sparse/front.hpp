@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "solvers/backends/sparse/lists.hpp"
 #include "solvers/backends/sparse/ordering.hpp"
 #include "solvers/backends/sparse/tenders.hpp"
+#include "solvers/linalg/lists.hpp"
 
 namespace bqbench::sparse {
 

@@ -3,7 +3,7 @@
 #include <compare>
 #include <vector>
 
-#include "solvers/backends/sparse/lists.hpp"
+#include "solvers/linalg/lists.hpp"
 #include "solvers/model/block.hpp"
 
 namespace bqbench::sparse {

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "solvers/backends/simd/arena.hpp"
 #include "solvers/backends/sparse/analysis.hpp"
 #include "solvers/backends/sparse/kernels.hpp"
+#include "solvers/linalg/arena.hpp"
 
 namespace bqbench::sparse {
 

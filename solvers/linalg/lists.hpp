@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-namespace bqbench::sparse {
+namespace bqbench {
 
 /// Many lists in one array.
 template <class T>
@@ -42,4 +42,4 @@ int index_in(const std::vector<T>& sorted, const T& value) {
   return static_cast<int>(std::ranges::lower_bound(sorted, value) - sorted.begin());
 }
 
-}  // namespace bqbench::sparse
+}  // namespace bqbench

@@ -1,6 +1,8 @@
 // The choice of `auto`: the back-end whose factorization and solve are forecast to take least time.
 // Only the ratios of the forecasts matter. Their rates are those of one core with AVX-512.
 
+#include "solvers/backends/choice.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,7 +11,6 @@
 
 #include "solvers/backends/effort.hpp"
 #include "solvers/backends/sparse/forecast.hpp"
-#include "solvers/ipm/solve_lp.hpp"
 
 namespace bqbench {
 namespace {

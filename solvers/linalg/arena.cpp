@@ -1,4 +1,4 @@
-#include "solvers/backends/simd/arena.hpp"
+#include "solvers/linalg/arena.hpp"
 
 #include <sys/mman.h>
 
