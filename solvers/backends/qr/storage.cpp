@@ -5,6 +5,14 @@
 #include "solvers/backends/simd/layout.hpp"
 
 namespace bqbench::qr {
+namespace {
+
+/// A leaf has no R_H, even if ranks share it.
+int order_of_h(const Node& node) {
+  return node.leaf ? 0 : node.columns();
+}
+
+}  // namespace
 
 /// Hands out aligned pieces of an array in order, or only measures them if it has none.
 class Storage::Cursor {
@@ -87,8 +95,9 @@ WaveFactors Storage::seat(const Wave& wave, const simd::WavePlan& plan) const {
     const Node& node = tree_.node(index);
     NodeFactors& single = made.singles.emplace_back();
     single.node = &node;
+    const int order = order_of_h(node);
     for (std::vector<Panel>& merge : made.merges) {
-      merge.push_back({index, {{nullptr, node.columns(), vectors_for(node.columns())}}});
+      merge.push_back({index, {{nullptr, order, vectors_for(order)}}});
     }
     if (!node.owned) continue;
     single.q_s.tails = {nullptr, node.rows(), vectors_for(node.columns())};
@@ -134,7 +143,7 @@ void Storage::lay_out(const Wave& wave, Cursor& cursor) {
   std::size_t message_size = 0;
   for (NodeFactors& single : factors.singles) {
     const Node& node = *single.node;
-    const int order = node.leaf ? 0 : node.columns();
+    const int order = order_of_h(node);
     single.l_h = cursor.take_factor(order);
     h_size += order;
     if (wave.shared()) message_size += simd::triangle(order);
