@@ -45,7 +45,7 @@ struct Extent {
   [[nodiscard]] double entries(double density) const {
     return std::max<double>(least_entries, std::round(density * rows * used));
   }
-  auto operator<=>(const Extent&) const = default;
+  auto operator<=>(const Extent&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
 };
 
 /// The first entries go round the diagonal, one to a column. The rest fall anywhere.

@@ -107,10 +107,11 @@ HWY_NOINLINE void substitute_backward(const Batch& batch, LaneArray<Tag> w) {
   const LaneArray<Tag> halfway{batch.halfway};
   const int* position = batch.front->position.data();
   const std::span<const Panel> panels = batch.front->factor_panels();
-  for (auto panel = panels.rbegin(); panel != panels.rend(); ++panel) {
-    for (int c = (panel->width - 1) / kStrip * kStrip; c >= 0; c -= kStrip) {
-      with_width(panel->width - c, [&](auto fixed) HWY_ATTR {
-        Strip<Tag, fixed()>(factor, position, *panel, c).backward(w, halfway);
+  for (std::size_t index = panels.size(); index-- > 0;) {
+    const Panel& panel = panels[index];
+    for (int c = (panel.width - 1) / kStrip * kStrip; c >= 0; c -= kStrip) {
+      with_width(panel.width - c, [&](auto fixed) HWY_ATTR {
+        Strip<Tag, fixed()>(factor, position, panel, c).backward(w, halfway);
       });
     }
   }
