@@ -109,7 +109,7 @@ void Platform::read_rates(const std::string& backend) {
   constexpr double kZen2Peak = 44e9;
   double peak = hosts_.front()->get_speed();
   if (!config::is_default("smpi/host-speed")) {
-    const std::string& host_speed = config::get_value<std::string>("smpi/host-speed");
+    const std::string host_speed = config::get_value<std::string>("smpi/host-speed");
     if (host_speed != "auto")
       peak *= kZen2Peak / xbt_parse_get_speed(file_.string(), 0, host_speed, "");
   }
