@@ -47,7 +47,7 @@ def test_extra_work_in_a_plug_in_is_counted_and_named(program, build, against):
     factorize = plugged["counts"]["factorize instructions"]
     spin = factorize["functions"][0]
     added = spin["new"] - spin["old"]
-    assert spin["name"] == "spin" and added > 0 and added % (2 * spins) == 0
+    assert spin["name"] == "spin" and spin["new"] == pytest.approx(3 * spin["old"], rel=0.02)
     assert factorize["new"] - factorize["old"] == pytest.approx(added, abs=100)
 
     assert "spin" in text and "| spin |" in (program.folder / "check.md").read_text()
