@@ -35,7 +35,7 @@ def section(study: Study) -> Section:
     chart = Chart("Shares of factorize plus solve, by NP", panels,
                   "The number under a bar is NP. Hatched bars are simulated.", 1, 2.1)
     return Section(title, [
-        "Compute is work on a rank's own nodes. Communication is messages, and waiting for them, "
-        "so it includes uneven load. Coordination is the serial step: work on the root and on "
-        "nodes that ranks share, which more ranks do not divide. Each is the mean over ranks.",
+        "Compute is work on the nodes below the root, each counted once. Communication is "
+        "messages, and waiting for them, so it includes uneven load. Coordination is the serial "
+        "step: the root, and what ranks repeat when they share a node. Each is a mean over ranks.",
         *([chart] if panels else []), *(_table(name, own) for name, own in problems.items())])
