@@ -202,15 +202,17 @@ std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher) {
   }
   refuse_namesakes(cases);
   std::set<std::string> seen;
-  std::erase_if(cases, [&](const Case& one) {
-    return !seen.insert((one.whole_solve ? "solve" : "") + case_key(identify(one))).second;
-  });
+  std::erase_if(cases, [&](const Case& one) { return !seen.insert(plan_key(one)).second; });
   return cases;
 }
 
 const BackendInfo& backend_of(const Case& one) {
   if (one.job.backend != kAutomaticBackend) return program_backends().find(one.job.backend);
   return program_backends().find(one.job.instance.sparse() ? "bq-sparse" : "bq-simd");
+}
+
+std::string plan_key(const Case& one) {
+  return (one.whole_solve ? "solve" : "") + case_key(identify(one));
 }
 
 CaseId identify(const Case& one) {

@@ -37,10 +37,13 @@ const std::vector<Option>& sweep_options();
 /// its ranks, and simulated sweeps are left out.
 std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher);
 
-/// For "auto", the back-end that the solve starts with.
+/// For "auto", a guess from the instance's storage, since the worker alone has the tree.
 const BackendInfo& backend_of(const Case& one);
 
 /// What is known of a case before it runs.
 CaseId identify(const Case& one);
+
+/// Equal for cases that are the same. A whole solve differs from one system of its instance.
+std::string plan_key(const Case& one);
 
 }  // namespace bqbench

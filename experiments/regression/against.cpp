@@ -105,10 +105,6 @@ Spec default_gate(const Contenders& builds, const Settings& flags, bool exact) {
   return spec;
 }
 
-std::string gate_key(const Case& one) {
-  return (one.whole_solve ? "solve" : "") + case_key(identify(one));
-}
-
 /// As `cases_of`, but a back-end need only exist in one of the builds.
 std::vector<Case> cases_of_either(const Spec& spec, const Contenders& builds,
                                   const Launcher& launcher) {
@@ -136,7 +132,7 @@ std::vector<Case> cases_of_either(const Spec& spec, const Contenders& builds,
       stage_sizes(one.job.instance);  // bad files are bad input, and no lost case
       for (const std::string& backend : backends) {
         one.job.backend = backend;
-        if (keys.insert(gate_key(one)).second) cases.push_back(one);
+        if (keys.insert(plan_key(one)).second) cases.push_back(one);
       }
     }
   }
@@ -176,7 +172,7 @@ std::vector<CaseJudgement> judge_times(std::vector<Case> cases, const Contenders
 }
 
 std::size_t place_of(const Case& one, const std::vector<Case>& cases) {
-  return std::ranges::find(cases, gate_key(one), gate_key) - cases.begin();
+  return std::ranges::find(cases, plan_key(one), plan_key) - cases.begin();
 }
 
 }  // namespace
