@@ -142,7 +142,7 @@ void Presolve::tighten(const Tightening& tightening, double value) {
 }
 
 void Presolve::restore(std::span<double> x, std::span<double> y) const {
-  if (slack_rows_) slack_rows_->restore(x, y);
+  if (slack_rows_) slack_rows_->restore(x, y, index_);
   if (original_.tree->comm().max(tightenings_.empty() ? 0 : 1) > 0) restore_multipliers(y);
 }
 

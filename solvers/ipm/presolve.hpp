@@ -21,7 +21,7 @@ class Presolve {
   explicit Presolve(const Problem& problem);
 
   /// Goes on with the reductions of `SlackRows`, which depend on the costs.
-  void remove_slack_rows() { slack_rows_.emplace(original_, reduction_); }
+  void remove_slack_rows() { slack_rows_.emplace(original_, reduction_, index_); }
 
   [[nodiscard]] Problem reduced() const;
   /// Frees what `reduced` views.

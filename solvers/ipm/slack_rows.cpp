@@ -41,11 +41,12 @@ std::vector<const Block*> distinct_patterns(const Tree& tree, int depth,
 
 class SlackRows::Remover {
  public:
-  Remover(SlackRows& result, Reduction& reduction)
+  Remover(SlackRows& result, Reduction& reduction, RowIndex& index)
       : result_(result),
         original_(result.original_),
         tree_(*original_.tree),
         reduction_(reduction),
+        index_(index),
         cost_(original_.cost),
         live_(tree_, Axis::rows, 0) {
     for (const Node& node : tree_.nodes()) {
@@ -131,8 +132,7 @@ class SlackRows::Remover {
   template <class Visit>
   void for_each_node(const std::vector<int>& rows, Visit visit) {
     for_each_in_stage(tree_, depth_, [&](const Node& node) {
-      if (!rows.empty())
-        visit(NodeRows{node, result_.index_.of(node.a), result_.index_.of(node.t)});
+      if (!rows.empty()) visit(NodeRows{node, index_.of(node.a), index_.of(node.t)});
     });
   }
 
@@ -265,6 +265,7 @@ class SlackRows::Remover {
   const Problem& original_;
   const Tree& tree_;
   Reduction& reduction_;
+  RowIndex& index_;
   std::span<const double> cost_;  // as it is now
   StageTable live_;               // 1 for a row that is not free
   double moved_constant_ = 0;
@@ -275,20 +276,20 @@ class SlackRows::Remover {
   std::vector<int> only_row_;  // by column: its one live row, `kSeveral` or `kNoRow`
 };
 
-SlackRows::SlackRows(const Problem& original, Reduction& reduction)
+SlackRows::SlackRows(const Problem& original, Reduction& reduction, RowIndex& index)
     : original_(original),
       removed_(original.tree->stages()),
       last_row_(*original.tree, Axis::columns, -1) {
-  Remover(*this, reduction).run();
+  Remover(*this, reduction, index).run();
 }
 
-void SlackRows::restore(std::span<double> x, std::span<double> y) const {
+void SlackRows::restore(std::span<double> x, std::span<double> y, RowIndex& index) const {
   const Tree& tree = *original_.tree;
   for (const Node& node : tree.nodes()) {
     const std::vector<int>& rows = removed_[node.depth];
     if (rows.empty()) continue;
-    const BlockRows own = index_.of(node.a);
-    const BlockRows linking = index_.of(node.t);
+    const BlockRows own = index.of(node.a);
+    const BlockRows linking = index.of(node.t);
     const std::span<const double> last_row = last_row_[node.depth];
     for (std::size_t k = rows.size(); k-- > 0;) {
       const int row = rows[k];

@@ -19,16 +19,15 @@ namespace bqbench::ipm {
 class SlackRows {
  public:
   /// What `original` views must outlive this object. Collective.
-  SlackRows(const Problem& original, Reduction& reduction);
+  SlackRows(const Problem& original, Reduction& reduction, RowIndex& index);
 
   /// Gives the removed rows their multipliers, and moves their slacks to meet them.
-  void restore(std::span<double> x, std::span<double> y) const;
+  void restore(std::span<double> x, std::span<double> y, RowIndex& index) const;
 
  private:
   class Remover;
 
   Problem original_;
-  mutable RowIndex index_;
   std::vector<std::vector<int>> removed_;  // by stage, in the order of removal
   StageTable last_row_;                    // that a column was in, if that is removed
   std::vector<bool> is_slack_;             // by column, of its last row
