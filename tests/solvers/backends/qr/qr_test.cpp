@@ -7,11 +7,11 @@
 
 #include "generators/lp/random_lp.hpp"
 #include "generators/random/random_instance.hpp"
-#include "generators/random/stream.hpp"
 #include "solvers/backends/paper/paper.hpp"
 #include "solvers/backends/refinement.hpp"
 #include "solvers/ipm/iterate.hpp"
 #include "tests/support/backend_checks.hpp"
+#include "tests/support/mixed_shape.hpp"
 
 namespace bqbench {
 namespace {
@@ -65,7 +65,7 @@ TEST(ParallelQr, StaysAccurateAtIteratesWhereThePapersFormulasFail) {
 
 TEST(Qr, ConformsAtEveryStripWidthOnEveryTarget) {
   on_every_target(bq_qr_backend(), [] {
-    for (const int m : {1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 14, 17, 25, 43}) {
+    for (const int m : {1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 14, 17, 25, 33, 41, 43, 50}) {
       expect_each_kernel_conforms({std::to_string(m), regular_shape(m, m + 6, std::vector{1, 2})});
     }
   });
@@ -75,13 +75,7 @@ TEST(Qr, ConformsAtEveryStripWidthOnEveryTarget) {
 TEST(ParallelQr, MixesShapesAndParentsOnEveryTarget) {
   on_every_target(bq_qr_backend(), [] {
     for (std::uint64_t seed = 1; seed <= 4; ++seed) {
-      TreeShape shape = ragged_shape(3, 9, 1, seed);
-      RandomStream random(seed, 0, 0);
-      for (int id = 0; id < shape.size(); ++id) {
-        shape.rows[id] = random.integer(0, 2);
-        shape.columns[id] = random.integer(5, 6);
-      }
-      expect_each_kernel_conforms({std::to_string(seed), shape});
+      expect_each_kernel_conforms({std::to_string(seed), mixed_shape(seed)});
     }
     expect_each_kernel_conforms({"cousins", regular_shape(9, 11, std::vector{2, 11})});
   });
@@ -89,6 +83,9 @@ TEST(ParallelQr, MixesShapesAndParentsOnEveryTarget) {
 
 TEST(ParallelQr, SplitsSiblingsOverSeveralPanels) {
   expect_each_kernel_conforms({"many siblings", regular_shape(2, 3, std::vector{260})});
+  TreeShape shape = regular_shape(4, 6, std::vector{30});
+  shape.columns[0] = 90;
+  expect_each_kernel_conforms({"wide root", shape});
 }
 
 // A rank that does not own the root starts from R = 0, and what one row leaves of each further

@@ -7,11 +7,11 @@
 
 #include "experiments/conformance/conformance.hpp"
 #include "generators/random/random_instance.hpp"
-#include "generators/random/stream.hpp"
 #include "solvers/backends/simd/kernels.hpp"
 #include "solvers/linalg/arena.hpp"
 #include "solvers/model/errors.hpp"
 #include "tests/support/allocations.hpp"
+#include "tests/support/mixed_shape.hpp"
 #include "tests/support/world.hpp"
 
 namespace bqbench {
@@ -78,13 +78,8 @@ TEST(Simd, ReachesEveryRemainderOfItsTiles) {
 
 TEST(ParallelSimd, MixesShapesParentsAndKernels) {
   for (std::uint64_t seed = 1; seed <= 8; ++seed) {
-    TreeShape shape = ragged_shape(3, 9, 1, seed);
-    RandomStream random(seed, 0, 0);
-    for (int id = 0; id < shape.size(); ++id) {
-      shape.rows[id] = random.integer(0, 2);
-      shape.columns[id] = random.integer(5, 6);
-    }
-    const ConformanceCase test{.name = std::to_string(seed), .shape = shape, .seed = seed};
+    const ConformanceCase test{
+        .name = std::to_string(seed), .shape = mixed_shape(seed), .seed = seed};
     expect_conformance_of_all(test);
     expect_conformance(test, {});
   }
