@@ -4,7 +4,7 @@
 #include <map>
 
 #include "solvers/linalg/lists.hpp"
-#include "solvers/model/block.hpp"
+#include "solvers/model/tree.hpp"
 
 namespace bqbench::ipm {
 
@@ -20,6 +20,11 @@ class BlockRows {
   /// `places` is null for a dense block.
   BlockRows(const Block& block, const Places* places)
       : block_(&block), values_(block.values().data()), places_(places) {}
+
+  /// With its zeros.
+  [[nodiscard]] int length(int row) const {
+    return places_ != nullptr ? places_->length(row) : block_->columns();
+  }
 
   /// Calls `visit(column, value)` for the row's nonzeros.
   template <class Visit>
@@ -41,6 +46,21 @@ class BlockRows {
   const Places* places_;
 };
 
+struct NodeRows {
+  const Node& node;
+  BlockRows own;
+  BlockRows linking;
+
+  [[nodiscard]] double activity(const Tree& tree, int row, std::span<const double> x) const {
+    double sum = 0;
+    own.for_each(row, [&](int j, double value) { sum += value * x[node.column_offset + j]; });
+    linking.for_each(row, [&](int j, double value) {
+      sum += value * x[tree.node(node.parent).column_offset + j];
+    });
+    return sum;
+  }
+};
+
 /// Sorts each pattern by rows once. The patterns must outlive it.
 class RowIndex {
  public:
@@ -57,6 +77,7 @@ class RowIndex {
     }
     return {block, &known->second};
   }
+  NodeRows of(const Node& node) { return {node, of(node.a), of(node.t)}; }
 
  private:
   std::map<const Pattern*, BlockRows::Places> places_;

@@ -23,8 +23,18 @@ Presolve::Presolve(const Problem& problem)
   }
 }
 
+void Presolve::substitute_columns() {
+  constexpr int kMostSubstitutions = 4;  // each keeps a tree
+  while (std::ssize(substitutions_) < kMostSubstitutions) {
+    Substitution next(*reduced().tree, original_.cost, reduction_, index_);
+    if (next.empty()) return;
+    substitutions_.push_back(std::move(next));
+  }
+}
+
 Problem Presolve::reduced() const {
   Problem problem = original_;
+  if (!substitutions_.empty()) problem.tree = &substitutions_.back().tree();
   problem.lower = reduction_.lower;
   problem.upper = reduction_.upper;
   problem.row_lower = reduction_.row_lower;
@@ -142,6 +152,7 @@ void Presolve::tighten(const Tightening& tightening, double value) {
 }
 
 void Presolve::restore(std::span<double> x, std::span<double> y) const {
+  for (std::size_t k = substitutions_.size(); k-- > 0;) substitutions_[k].restore(x, y, index_);
   if (slack_rows_) slack_rows_->restore(x, y, index_);
   if (original_.tree->comm().max(tightenings_.empty() ? 0 : 1) > 0) restore_multipliers(y);
 }

@@ -7,6 +7,7 @@
 #include "solvers/ipm/block_rows.hpp"
 #include "solvers/ipm/reduction.hpp"
 #include "solvers/ipm/slack_rows.hpp"
+#include "solvers/ipm/substitution.hpp"
 
 namespace bqbench::ipm {
 
@@ -22,9 +23,11 @@ class Presolve {
 
   /// Goes on with the reductions of `SlackRows`, which depend on the costs.
   void remove_slack_rows() { slack_rows_.emplace(original_, reduction_, index_); }
+  /// Ends with those of `Substitution`, which change the matrix.
+  void substitute_columns();
 
   [[nodiscard]] Problem reduced() const;
-  /// Frees what `reduced` views.
+  /// Frees what `reduced` views, but for its tree.
   void release_reduced() { reduction_ = {}; }
 
   /// Turns a solution of the reduced problem into one of the original.
@@ -62,6 +65,7 @@ class Presolve {
   mutable RowIndex index_;
   std::vector<Tightening> tightenings_;  // stage by stage
   std::optional<SlackRows> slack_rows_;
+  std::vector<Substitution> substitutions_;
 };
 
 }  // namespace bqbench::ipm

@@ -29,6 +29,7 @@ double objective_size(const Iteration& state, double constant) {
 Presolve fully_presolved(const Problem& problem) {
   Presolve presolve(problem);
   presolve.remove_slack_rows();
+  presolve.substitute_columns();
   return presolve;
 }
 

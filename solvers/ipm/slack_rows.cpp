@@ -14,8 +14,6 @@ namespace {
 
 /// So many of a row's columns are asked for their ratio, which keeps a long row's cost linear.
 constexpr int kMostRatios = 3;
-/// An entry below this share of its row's largest would move too much into the costs.
-constexpr double kLeastPivot = 1e-3;
 
 /// A multiplier that is not 0 holds its row at the bound that has its sign.
 std::pair<double, double> allowed_activity(const Problem& problem, std::size_t row, double y) {
@@ -48,15 +46,7 @@ class SlackRows::Remover {
         reduction_(reduction),
         index_(index),
         cost_(original_.cost),
-        live_(tree_, Axis::rows, 0) {
-    for (const Node& node : tree_.nodes()) {
-      const std::span<double> live = live_[node.depth];
-      for (int i = 0; i < node.rows(); ++i) {
-        if (live[i] == 0 && !reduction.is_free_row(node.row_offset + i)) live[i] = 1;
-      }
-    }
-    tree_.comm().max(live_.all());
-  }
+        live_(live_rows(tree_, reduction)) {}
 
   void run() {
     for (depth_ = tree_.stages() - 1; depth_ >= 0; --depth_) reduce_stage();
@@ -66,12 +56,6 @@ class SlackRows::Remover {
  private:
   static constexpr int kSeveral = -1;
   static constexpr int kNoRow = -2;
-
-  struct NodeRows {
-    const Node& node;
-    BlockRows own;
-    BlockRows linking;
-  };
 
   void reduce_stage() {
     own_blocks_ = distinct_patterns(tree_, depth_, &NodeBlocks::a);
@@ -132,7 +116,7 @@ class SlackRows::Remover {
   template <class Visit>
   void for_each_node(const std::vector<int>& rows, Visit visit) {
     for_each_in_stage(tree_, depth_, [&](const Node& node) {
-      if (!rows.empty()) visit(NodeRows{node, index_.of(node.a), index_.of(node.t)});
+      if (!rows.empty()) visit(index_.of(node));
     });
   }
 
@@ -226,20 +210,13 @@ class SlackRows::Remover {
   void remove_row(const NodeRows& at, int row) {
     const Node& node = at.node;
     const double y = result_.multipliers_[node.row_offset + row];
-    // A remainder of rounding could make a column look unbounded.
-    const auto charge = [&](std::size_t column, double price) {
-      double& cost = reduction_.cost[column];
-      cost = same_number(cost, price) ? 0 : cost - price;
-    };
     at.own.for_each(row, [&](int j, double value) {
       if (is_slack(node, row, j, y * value)) result_.is_slack_[node.column_offset + j] = true;
-      if (y != 0) charge(node.column_offset + j, y * value);
     });
     reduction_.free_row(node.row_offset + row);
-    if (y == 0 || !node.owned) return;
-    at.linking.for_each(row, [&](int j, double value) {
-      charge(tree_.node(node.parent).column_offset + j, y * value);
-    });
+    if (y == 0) return;
+    reduction_.charge(tree_, at, row, y);
+    if (!node.owned) return;
     moved_constant_ += y * allowed_activity(original_, node.row_offset + row, y).first;
   }
 
@@ -288,23 +265,17 @@ void SlackRows::restore(std::span<double> x, std::span<double> y, RowIndex& inde
   for (const Node& node : tree.nodes()) {
     const std::vector<int>& rows = removed_[node.depth];
     if (rows.empty()) continue;
-    const BlockRows own = index.of(node.a);
-    const BlockRows linking = index.of(node.t);
+    const NodeRows entries = index.of(node);
     const std::span<const double> last_row = last_row_[node.depth];
     for (std::size_t k = rows.size(); k-- > 0;) {
       const int row = rows[k];
       if (row >= node.rows()) continue;
       const std::size_t at = node.row_offset + row;
       y[at] = multipliers_[at];
-      double activity = 0;
-      own.for_each(row,
-                   [&](int j, double value) { activity += value * x[node.column_offset + j]; });
-      linking.for_each(row, [&](int j, double value) {
-        activity += value * x[tree.node(node.parent).column_offset + j];
-      });
+      const double activity = entries.activity(tree, row, x);
       const auto [lower, upper] = allowed_activity(original_, at, y[at]);
       double missing = std::clamp(activity, lower, upper) - activity;
-      own.for_each(row, [&](int j, double value) {
+      entries.own.for_each(row, [&](int j, double value) {
         const std::size_t column = node.column_offset + j;
         if (missing == 0 || last_row[j] != row || !is_slack_[column]) return;
         const double wanted = x[column] + missing / value;
