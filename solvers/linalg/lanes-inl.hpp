@@ -34,7 +34,13 @@ struct LaneArray {
     return hn::Load(Tag(), data + i * kLanes);
   }
   HWY_INLINE void set(std::ptrdiff_t i, hn::Vec<Tag> value) const {
-    hn::Store(value, Tag(), data + i * kLanes);
+    if constexpr (kLanes > 1 && sizeof(value) == kLanes * sizeof(double)) {
+      // Highway's store may alias anything, so each would make the compiler reload all indices.
+      using Doubles [[gnu::vector_size(sizeof(value))]] = double;
+      *reinterpret_cast<Doubles*>(data + i * kLanes) = __builtin_bit_cast(Doubles, value);
+    } else {
+      hn::Store(value, Tag(), data + i * kLanes);
+    }
   }
   HWY_INLINE void add(std::ptrdiff_t i, hn::Vec<Tag> value) const {
     set(i, hn::Add((*this)[i], value));

@@ -57,7 +57,7 @@ class Elimination {
       const bool in_factor = p < front_.first_schur_panel;
       const Array values = in_factor ? factor_ : schur_;
       const int* rows = front_.position.data() + panel.rows;
-      for (int i = 0; i < panel.height; ++i) place_[rows[i]] = i;
+      for (int i = 0, height = panel.height; i < height; ++i) place_[rows[i]] = i;
       if (panel.first < front_.own) assemble(panel, values, a);
       if (front_.updates.length(p) > 0) update_.apply(front_.updates[p], panel, values);
       if (in_factor) {

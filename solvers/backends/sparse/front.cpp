@@ -1,6 +1,7 @@
 #include "solvers/backends/sparse/front.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <numeric>
 
 #include "solvers/backends/sparse/symbolic.hpp"
@@ -91,6 +92,14 @@ void place_simple_columns(Front& front, const Block& a, const std::vector<int>& 
   };
   front.column_order =
       Lists<int>::grouped((front.columns / kNearby + 1) * kLengths, by_length).items;
+  front.ordered_terms.reserve(terms.entries());
+  for (const int j : front.column_order) {
+    if (front.column_runs.empty() || front.column_runs.back().length != terms.length(j)) {
+      front.column_runs.push_back({terms.length(j), 0});
+    }
+    ++front.column_runs.back().columns;
+    std::ranges::copy(terms[j], std::back_inserter(front.ordered_terms));
+  }
   front.products = Lists<Front::Product>::grouped(front.own, [&](auto add) {
     for (int j = 0; j < front.columns; ++j) {
       for (int i = terms.start[j]; i < terms.start[j + 1]; ++i) {

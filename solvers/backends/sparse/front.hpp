@@ -117,8 +117,14 @@ struct Front {
   Lists<Term> hessian_terms;  ///< of H, likewise
   Lists<Term> link_terms;     ///< of T, likewise
 
-  /// All columns, with equal lengths in runs, so that the processor predicts loops over them.
+  /// All columns, with equal lengths in runs, so that the loops over their terms unroll.
   std::vector<int> column_order;
+  struct Run {
+    int length = 0;
+    int columns = 0;
+  };
+  std::vector<Run> column_runs;
+  std::vector<Term> ordered_terms;  ///< `simple_terms` in that order
 
   /// A simple column's share of one column of A D A^T: its terms [first, last), times the first.
   struct Product {

@@ -57,6 +57,22 @@ std::uint32_t factorize(const Batch& batch, const Workspace& room, const double*
   return failed;
 }
 
+/// Calls `visit(column, terms, length)` for all columns, with a short length as a constant.
+template <class Visit>
+HWY_INLINE void for_each_simple_column(const Front& front, Visit visit) {
+  const int* column = front.column_order.data();
+  const Front::Term* terms = front.ordered_terms.data();
+  for (const Front::Run run : front.column_runs) {
+    const auto visit_run = [&](auto length) HWY_ATTR {
+      for (const int* end = column + run.columns; column < end; ++column, terms += length) {
+        visit(*column, terms, length);
+      }
+    };
+    run.length > 0 && run.length <= kStrip ? with_width(run.length, visit_run)
+                                           : visit_run(run.length);
+  }
+}
+
 /// w += A D f over the simple columns.
 template <class Tag>
 void add_simple_columns(const Batch& batch, const Workspace& room, const Unknowns& unknowns) {
@@ -73,12 +89,13 @@ void add_simple_columns(const Batch& batch, const Workspace& room, const Unknown
       },
       scaled, SamePlace());
   with_a<Tag>(batch, room, [&front, w, scaled](auto a) HWY_ATTR {
-    for (const int j : front.column_order) {
+    for_each_simple_column(front, [=](int j, const Front::Term* terms, auto length) HWY_ATTR {
       const auto entry = scaled[j];
-      for (const Front::Term term : front.simple_terms[j]) {
-        w.set(term.position, hn::MulAdd(a[term.value], entry, w[term.position]));
+      for (int i = 0; i < length; ++i) {
+        const int at = terms[i].position;
+        w.set(at, hn::MulAdd(a[terms[i].value], entry, w[at]));
       }
-    }
+    });
   });
 }
 
@@ -89,13 +106,13 @@ void recover_simple_columns(const Batch& batch, const Workspace& room, const Unk
   const LaneArray<Tag> w{room.by_position};
   const LaneArray<Tag> products{room.by_column};
   with_a<Tag>(batch, room, [&front, w, products](auto a) HWY_ATTR {
-    for (const int j : front.column_order) {
+    for_each_simple_column(front, [=](int j, const Front::Term* terms, auto length) HWY_ATTR {
       auto sum = hn::Zero(Tag());
-      for (const Front::Term term : front.simple_terms[j]) {
-        sum = hn::MulAdd(a[term.value], w[term.position], sum);
+      for (int i = 0; i < length; ++i) {
+        sum = hn::MulAdd(a[terms[i].value], w[terms[i].position], sum);
       }
       products.set(j, sum);
-    }
+    });
   });
   scatter(
       front.columns,

@@ -71,26 +71,46 @@ class PanelUpdate {
   template <int kWidth>
   HWY_INLINE void subtract_strip(const Product& product, int first_column) const {
     const Panel& source = product.source;
-    const int* rows = position_ + source.rows;
-    const int* place = place_;
-    const int height = source.height;
     Array column[kWidth];
     for (int c = 0; c < kWidth; ++c) column[c] = factor_.from(source.column(first_column + c));
-    for (int j = product.first; j < product.last; ++j) {
-      const Array target = product.values.from(product.target.column(place[rows[j]]));
-      Vector scale[kWidth];
+    const Array pivots = pivots_.from(source.first + first_column);
+    std::ptrdiff_t j = product.first;
+    for (; j + 1 < product.last; j += 2) subtract_from<2>(product, column, pivots, j);
+    if (j < product.last) subtract_from<1>(product, column, pivots, j);
+  }
+
+  /// From the target's columns that are the source's rows `first` and on. They share the loads.
+  template <int kTargets, int kWidth>
+  HWY_INLINE void subtract_from(const Product& product, const Array (&column)[kWidth], Array pivots,
+                                std::ptrdiff_t first) const {
+    const int* rows = position_ + product.source.rows;
+    const int* place = place_;
+    Array target[kTargets];
+    Vector scale[kTargets][kWidth];
+    const auto subtract_row = [&](std::ptrdiff_t i, int targets) HWY_ATTR {
+      const std::ptrdiff_t at = place[rows[i]];
+      Vector entry[kWidth];
+      for (int c = 0; c < kWidth; ++c) entry[c] = column[c][i];
+      for (int t = 0; t < targets; ++t) {
+        Vector sum = target[t][at];
+        for (int c = 0; c < kWidth; ++c) sum = hn::NegMulAdd(entry[c], scale[t][c], sum);
+        target[t].set(at, sum);
+      }
+    };
+    HWY_UNROLL(2)
+    for (int t = 0; t < kTargets; ++t) {
+      const std::ptrdiff_t j = first + t;
+      target[t] = product.values.from(product.target.column(place[rows[j]]));
       Vector size = sizes_[rows[j]];
       for (int c = 0; c < kWidth; ++c) {
-        scale[c] = hn::Mul(column[c][j], pivots_[source.first + first_column + c]);
-        size = hn::Add(size, hn::Abs(hn::Mul(column[c][j], scale[c])));
+        scale[t][c] = hn::Mul(column[c][j], pivots[c]);
+        size = hn::Add(size, hn::Abs(hn::Mul(column[c][j], scale[t][c])));
       }
       sizes_.set(rows[j], size);
-      for (int i = j; i < height; ++i) {
-        const int at = place[rows[i]];
-        Vector sum = target[at];
-        for (int c = 0; c < kWidth; ++c) sum = hn::NegMulAdd(column[c][i], scale[c], sum);
-        target.set(at, sum);
-      }
+      subtract_row(j, t + 1);
+    }
+    for (std::ptrdiff_t i = first + kTargets, end = product.source.height; i < end; ++i) {
+      subtract_row(i, kTargets);
     }
   }
 
