@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "experiments/launch/plugins.hpp"
 #include "experiments/plan/budget.hpp"
 #include "experiments/runner/blas_kernel.hpp"
 #include "experiments/runner/whole_solve.hpp"
@@ -47,9 +48,12 @@ bool is_done(const ResultFile& results, const Case& one) {
   const Context& here = results.context();
   if (!one.whole_solve) return one.job.dump.empty() && holds_ok(results.records, id, here);
   if (holds_ok(results.solves, id, here)) return true;
-  // Where "auto" stands for one back-end, the solve has that one's name.
-  id.backend = backend_of(one).name;
-  return one.job.instance.sparse() && holds_ok(results.solves, id, here);
+  if (id.backend != kAutomaticBackend) return false;
+  // Where "auto" chose one back-end alone, the solve has that one's name.
+  return std::ranges::any_of(program_backends().all(), [&](const BackendInfo& info) {
+    id.backend = info.name;
+    return holds_ok(results.solves, id, here) && !results.solves.find(id)->choice.empty();
+  });
 }
 
 /// OpenBLAS silently takes its own choice for a name that it does not know.

@@ -120,7 +120,7 @@ void keep_solvable(const Tree& tree, const Reduction& reduction, RowIndex& index
     });
   }
   tree.comm().max(fails);
-  for (const double* failed = fails.data(); std::vector<Pivot>& stage : pivots) {
+  for (const double* failed = fails.data(); std::vector<Pivot> & stage : pivots) {
     std::vector<Pivot> kept;
     for (const Pivot& pivot : stage) {
       if (*failed++ == 0) kept.push_back(pivot);

@@ -12,6 +12,7 @@
 #include "solvers/ipm/krylov.hpp"
 #include "solvers/ipm/presolve.hpp"
 #include "solvers/ipm/solve_lp.hpp"
+#include "solvers/ipm/standard_form.hpp"
 #include "solvers/model/errors.hpp"
 #include "tests/solvers/ipm/small_lp.hpp"
 #include "tests/support/world.hpp"
@@ -175,6 +176,24 @@ TEST(ParallelIpm, RowsThatKeepAccountsLeaveNoTrace) {
   const LpSolution solution = solve_by_default(lp);
   EXPECT_EQ(solution.status, LpStatus::optimal);
   expect_proven(lp, solution);
+}
+
+TEST(ParallelIpm, SubstitutesColumnsWhoseBoundsTheirRowsImply) {
+  for (std::uint64_t seed = 1; seed <= (world().size() == 1 ? 60U : 6U); ++seed) {
+    SCOPED_TRACE(seed);
+    const LinearProgram lp = stock_lp(seed, world());
+    ipm::Presolve presolve(ipm::as_problem(lp, lp.cost));
+    presolve.substitute_columns();
+    const Tree reduced = ipm::StandardForm(presolve.reduced()).tree;
+    const Node& leaf = reduced.nodes().back();
+    EXPECT_LE(leaf.rows(), 2);
+    if (seed % 2 == 0 && world().size() == 1) {
+      EXPECT_EQ(leaf.a.values().data(), std::prev(&leaf)->a.values().data());
+    }
+    const LpSolution solution = solve_by_default(lp);
+    EXPECT_EQ(solution.status, LpStatus::optimal);
+    expect_proven(lp, solution);
+  }
 }
 
 TEST(Ipm, DenseBackendsSolveModelsWithDependentRows) {

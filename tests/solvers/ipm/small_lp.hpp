@@ -89,4 +89,59 @@ inline LinearProgram small_lp(std::uint64_t seed, const Communicator& comm = {})
   return lp;
 }
 
+/// In each node six balances, of every kind of row, give a stock that is never negative. A stock
+/// feeds a later balance or the budget. Bounded flows of the node and its parent feed the balances.
+inline LinearProgram stock_lp(std::uint64_t seed, const Communicator& comm = {}) {
+  constexpr int kStocks = 6;
+  constexpr int kRows = kStocks + 1;
+  RandomStream choice(seed, 0, 0);
+  std::vector<int> kind(kRows);  // an equation, a lower bound, a range, or an upper bound
+  for (int& one : kind) one = choice.integer(0, 3);
+  kind.back() = 1;
+  const auto pattern_with = [&](bool stocks) {
+    Pattern pattern{kRows, 2 * kStocks, {0}, {}};
+    std::vector<int>& rows = pattern.row_index;
+    for (int j = 0; j < 2 * kStocks; ++j) {
+      if (stocks && j < kStocks) rows.insert(rows.end(), {j, choice.integer(j + 1, kStocks)});
+      for (int i = 0; i < kRows && j >= kStocks; ++i) {
+        if (choice.unit() < 0.3) rows.push_back(i);
+      }
+      pattern.column_start.push_back(static_cast<int>(rows.size()));
+    }
+    return std::make_shared<const Pattern>(pattern);
+  };
+  const auto block_on = [&](const std::shared_ptr<const Pattern>& pattern, RandomStream random) {
+    std::vector<double> values(pattern->row_index.size());
+    double* value = values.data();
+    Block::sparse(pattern, values).for_each([&](int i, int j, double /*zero*/) {
+      *value++ = (0.25 + random.unit()) * ((i == j && j < kStocks) == (kind[i] == 3) ? -1 : 1);
+    });
+    return Block::sparse(pattern, values);
+  };
+  const auto own = pattern_with(true);
+  const auto linking = pattern_with(false);
+  const NodeBlocks shared{block_on(own, {seed, 0, 1}), block_on(linking, {seed, 0, 2})};
+  const auto blocks_of = [&](int id) {
+    const Block a = seed % 2 == 0 ? shared.a : block_on(own, RandomStream(seed, id, 1));
+    const Block t = seed % 3 != 0 ? shared.t : block_on(linking, RandomStream(seed, id, 2));
+    return NodeBlocks{a, id == 0 ? Block() : t};
+  };
+  const Tree tree(regular_shape(kRows, 2 * kStocks, std::vector{2, 3}), blocks_of, comm);
+  LinearProgram lp{tree, {}, {}, std::vector<double>(tree.columns()), {}, {}, {}};
+  for (const Node& node : tree.nodes()) {
+    RandomStream random(seed, node.id, 3);
+    lp.probability.push_back(1);
+    for (int j = 0; j < 2 * kStocks; ++j) {
+      lp.cost.push_back(random.integer(-3, 1));
+      lp.upper.push_back(j < kStocks ? kNone : 3);
+    }
+    for (int i = 0; i < kRows; ++i) {
+      const double side = i < kStocks ? 0.1 * random.integer(0, 2) : -30;
+      lp.row_lower.push_back(kind[i] == 3 ? -kNone : side);
+      lp.row_upper.push_back(std::vector{side, kNone, side + 1, -side}[kind[i]]);
+    }
+  }
+  return lp;
+}
+
 }  // namespace bqbench
