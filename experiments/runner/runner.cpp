@@ -49,10 +49,14 @@ bool is_done(const ResultFile& results, const Case& one) {
   if (!one.whole_solve) return one.job.dump.empty() && holds_ok(results.records, id, here);
   if (holds_ok(results.solves, id, here)) return true;
   if (id.backend != kAutomaticBackend) return false;
-  // Where "auto" chose one back-end alone, the solve has that one's name.
+  // Where "auto" chose one back-end alone, the solve has that one's name. The first release noted
+  // neither choice nor settings, and took bq-sparse for sparse blocks.
   return std::ranges::any_of(program_backends().all(), [&](const BackendInfo& info) {
     id.backend = info.name;
-    return holds_ok(results.solves, id, here) && !results.solves.find(id)->choice.empty();
+    if (!holds_ok(results.solves, id, here)) return false;
+    const Solve& solve = *results.solves.find(id);
+    return !solve.choice.empty() || (info.name == "bq-sparse" && solve.backend_settings.empty() &&
+                                     one.job.instance.sparse());
   });
 }
 

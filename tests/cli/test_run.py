@@ -197,6 +197,14 @@ def test_paths_in_a_spec_are_relative_to_it(program, source):
     assert [record["status"] for record in program.records("sub/my.json")] == ["ok"]
 
 
+def test_resume_tells_what_auto_chose_from_what_was_named(program):
+    words = ["run", "--model", "grid", "--k", 2, "--hours", 2, "--solve", "--resume"]
+    words += ["--out", "out.json"]
+    program(*words, "--backend", "bq-sparse")
+    assert "done already" not in program(*words).stderr
+    assert "1 of 1 cases are done already" in program(*words).stderr
+
+
 def test_merge_keeps_an_optimal_solve_over_a_dead_workers(program):
     program("run", *SMALL, "--solve", "--out", "a.json")
     dead = ["--launcher", "sh -c 'mkdir tried && exec \"$@\"' {ranks}", "--out", "b.json"]
