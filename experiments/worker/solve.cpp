@@ -19,7 +19,7 @@ namespace {
 /// Keeps the iterations for the result, and shows them as they come.
 class IterationLog {
  public:
-  explicit IterationLog(const Worker& worker) : worker_(worker) {}
+  IterationLog(const Worker& worker, bool shown) : worker_(worker), shown_(shown) {}
 
   void add(std::string_view task, const Iteration& step) {
     if (entries_.empty() || entries_.back().task != task) {
@@ -29,6 +29,7 @@ class IterationLog {
           "  steps   back-end");
     }
     entries_.push_back({step, std::string(task)});
+    if (!shown_) return worker_.report("");
     worker_.report(fmt::format(
         "{:4} {:17.9e} {:17.9e} {:7.1e} {:7.1e} {:7.1e} {:7.1e} {:7.1e} {:4.2f} {:4.2f} {}",
         step.number, step.primal_objective, step.dual_objective, step.primal_residual,
@@ -43,8 +44,21 @@ class IterationLog {
 
  private:
   const Worker& worker_;
+  bool shown_;
   std::vector<Solve::Step> entries_;
 };
+
+/// Its lines only show that it is alive, and not so often that they slow a tiny solve.
+Worker quieted(const Worker& worker) {
+  constexpr double kLeastInterval = 0.01;
+  Worker quiet = worker;
+  quiet.report = [&worker, last = worker.now()](std::string_view /*line*/) mutable {
+    if (worker.now() < last + kLeastInterval) return;
+    last = worker.now();
+    worker.report("");
+  };
+  return quiet;
+}
 
 std::vector<Solve::Decision> first_stage(const LinearProgram& lp, const std::vector<double>& x) {
   std::vector<Solve::Decision> decision;
@@ -112,9 +126,7 @@ Solve perform(const SolveJob& job, const Worker& worker) {
   const double read_seconds = worker.now() - read_start;
   for (const std::string& remark : loaded.remarks) worker.report(job.show_remarks ? remark : "");
 
-  // With --quiet, lines only show that the worker is alive.
-  Worker speaker = worker;
-  speaker.report = [&](std::string_view line) { worker.report(job.show_log ? line : ""); };
+  const Worker speaker = job.show_log ? worker : quieted(worker);
   worker.comm.barrier();
   const double solve_start = worker.now();
   BackendChoice choice = job.backend == kAutomaticBackend
@@ -129,7 +141,7 @@ Solve perform(const SolveJob& job, const Worker& worker) {
   std::vector<BackendInfo>& backends = choice.backends;
   BackendTimes times;
   for (BackendInfo& info : backends) info = timed(info, speaker, times, analyzed);
-  IterationLog log(speaker);
+  IterationLog log(speaker, job.show_log);
   const LpOptions options{
       .max_iterations = job.max_iterations,
       .presolve = job.presolve,

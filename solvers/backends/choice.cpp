@@ -18,6 +18,8 @@ namespace {
 /// Even with all its fill, bq-sparse keeps up on blocks as sparse as this. It is then chosen
 /// without an analysis that it would have to repeat.
 constexpr double kSurelySparse = 0.05;
+/// Below this, a forecast takes longer than all factorizations of a solve.
+constexpr double kFewFlops = 5e4;
 /// If sparse blocks spare bq-sparse this share of the flops, presolve and shared values usually
 /// spare it more.
 constexpr double kDecisiveSaving = 0.5;
@@ -96,6 +98,9 @@ BackendChoice choose_backends(const Registry& registry, const Tree& tree) {
   if (census.nonzeros <= kSurelySparse * census.block_entries) {
     return sparse_since(fmt::format("only {:.2g}% of the blocks' entries are nonzero",
                                     100 * census.nonzeros / std::max(1.0, census.block_entries)));
+  }
+  if (census.sparse_nodes > 0 && census.bq_flops < kFewFlops) {
+    return sparse_since("the blocks are sparse and the tree is tiny");
   }
 
   std::vector<Candidate> candidates{dense_bq(census)};

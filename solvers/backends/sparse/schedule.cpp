@@ -110,7 +110,7 @@ Route Schedule::route_of(int index) const {
 }
 
 void Schedule::allocate_workspace() {
-  const auto room_for = [&](auto entries) {
+  const auto room_for = [&](auto entries, std::size_t margin = 0) {
     std::size_t most = 0;
     for (const std::vector<Group>& groups : groups_) {
       for (const Group& group : groups) {
@@ -118,7 +118,7 @@ void Schedule::allocate_workspace() {
         most = std::max(most, count * group.kernels.lanes);
       }
     }
-    return workspace_memory_.emplace_back(most + kLookAhead).data();
+    return workspace_memory_.emplace_back(most + margin).data();
   };
   const int largest = std::ranges::max_element(analysis_.fronts(), {}, &Front::size)->size;
   const std::size_t widest = std::min(kWidestPanel, largest + kStrip);
@@ -131,7 +131,7 @@ void Schedule::allocate_workspace() {
                 .a = room_for(&Front::a_entries),
                 .t = room_for(&Front::t_entries),
                 .hessian = room_for(&Front::hessian_entries),
-                .schur = room_for(&Front::schur_entries),
+                .schur = room_for(&Front::schur_entries, kLookAhead),
                 .links = room_for(&Front::links)};
 }
 
