@@ -36,6 +36,14 @@ def _shortened(text: str, width: int) -> str:
     return text if len(text) <= width else f"{text[:width // 2 - 1]}…{text[-(width // 2):]}"
 
 
+def _two_lines(text: str, width: int) -> list[str]:
+    """Long words leave lines short, so the text is cut until it fits."""
+    length = 2 * width
+    while len(lines := textwrap.wrap(_shortened(text, length), width)) > 2:
+        length -= 1
+    return lines
+
+
 def _hues(lines: Sequence[Line]) -> Hues:
     """An unknown hue picks by its name, so that it tends to look the same in every chart."""
     hues = dict(HUES)
@@ -166,8 +174,7 @@ def _figure(chart: Chart, standalone: bool) -> Any:
                                 1 - (top + (row + 1) * row_height - below) / height,
                                 width / chart.width, chart.panel_height / height])
         room = int((CHARACTERS_PER_INCH + 1) * width)
-        title = textwrap.wrap(_shortened(panel.title, 2 * room - 6), room)
-        axes.set_title("\n".join(title), y=1.0, fontsize=title_size)
+        axes.set_title("\n".join(_two_lines(panel.title, room)), y=1.0, fontsize=title_size)
         if panel.bars:
             _draw_bars(axes, panel)
         else:
