@@ -116,7 +116,7 @@ std::map<std::string, std::string> solve_environment() {
   const std::string own = variable("GLIBC_TUNABLES");
   return {{"GLIBC_TUNABLES", !own.empty() ? own
                                           : "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x200000:"
-                                            "glibc.malloc.mmap_threshold=0x400000:"
+                                            "glibc.malloc.mmap_threshold=0x2000000:"
                                             "glibc.malloc.trim_threshold=0x10000000"}};
 }
 

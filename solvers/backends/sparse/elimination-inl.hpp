@@ -54,6 +54,7 @@ class Elimination {
     Vector failure = hn::Zero(Tag());
     for (int p = 0, panels = static_cast<int>(front_.panels.size()); p < panels; ++p) {
       const Panel& panel = front_.panels[p];
+      if (panel.first >= front_.own && front_.updates.length(p) == 0) continue;
       const bool in_factor = p < front_.first_schur_panel;
       const Array values = in_factor ? factor_ : schur_;
       const int* rows = front_.position.data() + panel.rows;

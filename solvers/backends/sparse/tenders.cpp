@@ -4,6 +4,8 @@
 #include <memory>
 #include <utility>
 
+#include "solvers/backends/effort.hpp"
+
 namespace bqbench::sparse {
 
 bool Tenders::pay(const Outline& outline, const EliminationTree& tree, double siblings) {
@@ -12,7 +14,9 @@ bool Tenders::pay(const Outline& outline, const EliminationTree& tree, double si
   const auto tenders = static_cast<double>(identity_for(outline.t).values().size());
   const double links = outline.links();
   const double product = static_cast<double>(outline.t.values().size()) * (2 * tenders + links);
-  return links > 1.5 * tenders && tree.schur_entries() >= 0.9 * links * (links + 1) / 2 &&
+  // The parent gets a full triangle, which must not be much more than it would get anyway.
+  const double entries = tree.schur_entries();
+  return entries > 1.5 * triangle_entries(tenders) && entries >= 0.6 * triangle_entries(links) &&
          kSlowness * product < siblings * tree.flops();
 }
 
