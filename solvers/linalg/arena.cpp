@@ -6,10 +6,25 @@
 #include <new>
 
 namespace bqbench::simd {
+namespace {
+
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
+/// Only hints. Small pages, all made at once, replace a last huge one that would be mostly empty.
+void advise_pages([[maybe_unused]] void* start, std::size_t bytes) {
+  [[maybe_unused]] const std::size_t huge = (bytes + kHugePage / 2) / kHugePage * kHugePage;
+#ifdef MADV_HUGEPAGE
+  madvise(start, huge, MADV_HUGEPAGE);
+#endif
+#ifdef MADV_POPULATE_WRITE
+  if (bytes > huge) madvise(static_cast<char*>(start) + huge, bytes - huge, MADV_POPULATE_WRITE);
+#endif
+}
+
+}  // namespace
 
 Arena::Arena(std::size_t count, Pages pages) {
   constexpr std::size_t kCacheLine = 64;
-  constexpr std::size_t kHugePage = std::size_t{2} << 20;
   const std::size_t alignment = count * sizeof(double) < kHugePage / 2 ? kCacheLine : kHugePage;
   const std::size_t bytes = (count * sizeof(double) / alignment + 1) * alignment;
   std::size_t room = bytes + alignment;
@@ -22,9 +37,7 @@ Arena::Arena(std::size_t count, Pages pages) {
   void* start = memory_.get();
   if (start == nullptr) throw std::bad_alloc();
   values_ = static_cast<double*>(std::align(alignment, bytes, start, room));
-#ifdef MADV_HUGEPAGE
-  if (alignment == kHugePage) madvise(values_, bytes, MADV_HUGEPAGE);  // only a hint
-#endif
+  if (alignment == kHugePage) advise_pages(values_, count * sizeof(double));
   if (pages == Pages::on_first_write) return;
   constexpr std::size_t kSmallPage = 4096;
   volatile double* touched = values_;
