@@ -28,13 +28,18 @@ Reply supervise(Program program, double silence_limit) {
   bool queued = is_srun(program.words);  // it waits for a minute before it says so
   program.silence_limit = silence_limit;
   program.on_line = [&](std::string_view line) { show_progress(listener.hear(line)); };
+  std::string cause;
   program.on_error_line = [&](std::string_view line) {
+    const std::size_t at = line.find(kRankFailure);
+    if (cause.empty() && at != line.npos) cause = line.substr(at);
     if (listener.started() || !tells_of_a_queue(line)) return;
     queued = true;
     show_progress(printable(line));
   };
   program.is_waiting = [&] { return queued && !listener.started(); };
-  const Ending ending = run_program(program);
+  Ending ending = run_program(program);
+  if (!cause.empty())
+    ending.errors = cause;  // the launcher's own words may come first, and be long
   const std::optional<Reply> reply = listener.reply();
   if (ending.status == 0 && reply) return *reply;
   std::string more = ending.status == 0 ? ", and gave no answer" : "";

@@ -13,6 +13,9 @@ class WorkerFailure : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// With this and its number, a rank starts the line that says why it ends all others.
+inline constexpr std::string_view kRankFailure = "error on rank ";
+
 /// On standard error, unless the line is empty.
 void show_progress(std::string_view line);
 

@@ -3,11 +3,14 @@
 #include <fmt/format.h>
 #include <sys/prctl.h>
 
+#include <chrono>
 #include <csignal>
 #include <optional>
+#include <thread>
 
 #include "experiments/launch/context.hpp"
 #include "experiments/launch/plugins.hpp"
+#include "experiments/launch/supervision.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/process.hpp"
 
@@ -36,7 +39,9 @@ Reply do_task(const Task& task, const MpiSession* session,
         no_memory ? "out of memory within " + memory_limit().describe() : error.what();
     if (comm.size() == 1) return {.failure = cause};
     // The other ranks may be waiting for this one.
-    fmt::print(stderr, "rank {}: {}\n", comm.rank(), cause);
+    fmt::print(stderr, "{}{}: {}\n", kRankFailure, comm.rank(), cause);
+    // A launcher that hears of the abort may drop the output that it has not yet passed on.
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
     MpiSession::abort();
   }
 }

@@ -3,6 +3,7 @@
 import os
 import random
 import resource
+import shlex
 import subprocess
 import time
 import uuid
@@ -57,6 +58,14 @@ def test_a_fault_gives_a_failed_record_and_the_sweep_goes_on(
     )
     assert failed["status"] == "failed" and cause in failed["reason"]
     assert good["status"] == "ok"
+
+
+def test_a_ranks_error_shows_behind_a_wordy_launcher(program, faulty, mpiexec):
+    launcher = f"sh -c 'seq 1000 >&2; exec \"$@\"' sh {shlex.join(mpiexec)} -n {{ranks}}"
+    (failed,) = program.records(
+        *faulty, *SMALL, "--backend", "throws", "--ranks", 2, "--launcher", launcher, status=1
+    )
+    assert "a fault on one rank" in failed["reason"]
 
 
 def test_a_hung_worker_is_stopped(program, faulty, marked):
