@@ -38,8 +38,8 @@ Reply supervise(Program program, double silence_limit) {
   };
   program.is_waiting = [&] { return queued && !listener.started(); };
   Ending ending = run_program(program);
-  if (!cause.empty())
-    ending.errors = cause;  // the launcher's own words may come first, and be long
+  // The launcher's own words may come first, and be long.
+  if (!cause.empty()) ending.errors = cause;
   const std::optional<Reply> reply = listener.reply();
   if (ending.status == 0 && reply) return *reply;
   std::string more = ending.status == 0 ? ", and gave no answer" : "";
