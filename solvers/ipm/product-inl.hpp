@@ -66,7 +66,8 @@ class GroupProduct {
   HWY_INLINE void add_columns(const double* values, std::size_t rows, const double* x,
                               double* y) const {
     Vector factor[kWidth];
-    for (int c = 0; c < kWidth; ++c) factor[c] = all(summand(x[c]));
+    HWY_UNROLL(8)
+    for (int c = 0; c < kWidth; ++c) factor[c] = hn::AndNot(dropped_, all(x[c]));
     for_each_stretch(0, rows, [&, dropped = dropped_](auto at) HWY_ATTR {
       Vector sum = hn::Zero(Tag());
       HWY_UNROLL(8)
@@ -92,6 +93,7 @@ class GroupProduct {
   template <int kWidth>
   HWY_INLINE void dot_columns(const double* values, std::size_t rows, const double* y,
                               Vector (&sums)[kWidth]) const {
+    HWY_UNROLL(8)
     for (Vector& sum : sums) sum = hn::Zero(Tag());
     for_each_stretch(0, rows, [&, dropped = dropped_](auto at) HWY_ATTR {
       const Vector factor = hn::AndNot(dropped, at(y));
@@ -113,6 +115,7 @@ class GroupProduct {
       Vector sums[kLanes];
       dot_columns(values + j * rows, rows, y, sums);
       transpose<Tag>(sums);
+      HWY_UNROLL(8)
       for (int c = 1; c < kLanes; ++c) sums[0] = sums[0] + sums[c];
       hn::StoreU(hn::LoadU(Tag(), x + j) + sums[0], Tag(), x + j);
     }
@@ -166,7 +169,7 @@ class GroupProduct {
     scatter(
         extent(group_.nodes.front(), axis),
         [&](auto tag, int lane, int i, auto entries) HWY_ATTR {
-          hwy::Prefetch(to[lane] + i + kNextEntries);
+          prefetch_line(to[lane] + i + kNextEntries);
           hn::StoreU(entries, tag, to[lane] + i);
         },
         from, SamePlace());

@@ -42,7 +42,7 @@ struct WholeStretch {
   std::size_t first;
 
   HWY_INLINE Vector operator()(const double* from, double /*filler*/ = 0) const {
-    hwy::Prefetch(from + first + kAhead);
+    prefetch_line(from + first + kAhead);
     return hn::LoadU(Tag(), from + first);
   }
   HWY_INLINE void store(Vector v, double* to) const { hn::StoreU(v, Tag(), to + first); }
@@ -55,7 +55,7 @@ struct LastStretch {
   hn::Mask<Tag> used;
 
   HWY_INLINE Vector operator()(const double* from, double filler = 0) const {
-    hwy::Prefetch(from + first + kAhead);
+    prefetch_line(from + first + kAhead);
     if constexpr (kLanes <= 2) return filled(all(from[first]), filler);
     return filled(hn::MaskedLoad(used, Tag(), from + first), filler);
   }

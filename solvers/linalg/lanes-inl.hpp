@@ -8,11 +8,12 @@
 #define BQBENCH_LANES_INL
 #endif
 
-#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include <algorithm>
 #include <cstddef>
+
+#include "solvers/linalg/prefetch.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bqbench::lanes::HWY_NAMESPACE {
@@ -47,7 +48,7 @@ struct LaneArray {
   }
   [[nodiscard]] HWY_INLINE LaneArray from(std::ptrdiff_t i) const { return {data + i * kLanes}; }
   HWY_INLINE void prefetch(std::ptrdiff_t i, int ahead) const {
-    hwy::Prefetch(data + i * kLanes + ahead);
+    prefetch_line(data + i * kLanes + ahead);
   }
   [[nodiscard]] HWY_INLINE double& at(std::ptrdiff_t i, int lane) const {
     return data[i * kLanes + lane];
@@ -151,7 +152,7 @@ HWY_NOINLINE void gather_from(int count, const double* const* from, LaneArray<Ta
   gather(
       count,
       [from](auto tag, int lane, int i) HWY_ATTR {
-        hwy::Prefetch(from[lane] + i + kNextEntries);
+        prefetch_line(from[lane] + i + kNextEntries);
         return hn::LoadU(tag, from[lane] + i);
       },
       to, place);

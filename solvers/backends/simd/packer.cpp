@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solvers/backends/simd/layout.hpp"
+#include "solvers/linalg/prefetch.hpp"
 
 namespace bqbench::simd {
 namespace {
@@ -82,7 +83,7 @@ void Packer::gather(const double* from, const PerLane<std::size_t>& offsets, int
   kernels_.vectors(starts, count, to, lanes_);
   // The next batch's part mostly follows, and is read too seldom for the hardware to notice.
   const double* next = starts.back() + count;
-  for (int i = 0; i < count * lanes_; i += 8) __builtin_prefetch(next + i, 0, 2);
+  for (int i = 0; i < count * lanes_; i += 8) prefetch_line(next + i);
 }
 
 void Packer::gather_rows(const LeafBatch& batch, const double* from, double* to) const {

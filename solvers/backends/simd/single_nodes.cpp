@@ -10,6 +10,7 @@
 
 #include "solvers/backends/simd/layout.hpp"
 #include "solvers/linalg/lapack.hpp"
+#include "solvers/linalg/prefetch.hpp"
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench::simd {
@@ -19,7 +20,7 @@ namespace {
 void prefetch(Upcoming range) {
   constexpr std::size_t kLongest = 64 * 1024 / sizeof(double);
   if (range.size() > kLongest) return;
-  for (std::size_t i = 0; i < range.size(); i += 8) __builtin_prefetch(&range[i], 0, 2);
+  for (std::size_t i = 0; i < range.size(); i += 8) prefetch_line(&range[i]);
 }
 
 }  // namespace

@@ -14,6 +14,7 @@
 #include <cstddef>
 
 #include "solvers/backends/simd/kernels.hpp"
+#include "solvers/linalg/prefetch.hpp"
 
 #ifdef __SANITIZE_ADDRESS__
 #define BQBENCH_UNROLL  // instrumenting the unrolled loops would take over a minute
@@ -77,7 +78,7 @@ class Prefetcher {
     std::ptrdiff_t step;
 
     HWY_INLINE void fetch() {
-      __builtin_prefetch(next, 0, 2);
+      prefetch_line(next);
       next += step;
     }
   };
@@ -97,8 +98,7 @@ class Prefetcher {
 
   /// Fetches what the loops have left.
   HWY_INLINE void finish() {
-    for (std::ptrdiff_t i = 0; i < end_ - next_; i += kCacheLine)
-      __builtin_prefetch(next_ + i, 0, 2);
+    for (std::ptrdiff_t i = 0; i < end_ - next_; i += kCacheLine) prefetch_line(next_ + i);
   }
 
  private:

@@ -83,8 +83,8 @@ void add_simple_columns(const Batch& batch, const Workspace& room, const Unknown
       front.columns,
       [lanes = batch.lanes, d = unknowns.d, f = unknowns.f](auto tag, int lane, int j) HWY_ATTR {
         const std::size_t at = lanes[lane].column_offset + j;
-        hwy::Prefetch(d + at + kNextEntries);
-        hwy::Prefetch(f + at + kNextEntries);
+        prefetch_line(d + at + kNextEntries);
+        prefetch_line(f + at + kNextEntries);
         return hn::Mul(hn::LoadU(tag, d + at), hn::LoadU(tag, f + at));
       },
       scaled, SamePlace());
@@ -119,9 +119,9 @@ void recover_simple_columns(const Batch& batch, const Workspace& room, const Unk
       [lanes = batch.lanes, unknowns, next = next_on_the_way_down(front.columns)](
           auto tag, int lane, int j, auto product) HWY_ATTR {
         const std::size_t at = lanes[lane].column_offset + j;
-        hwy::Prefetch(unknowns.d + at + next);
-        hwy::Prefetch(unknowns.f + at + next);
-        hwy::Prefetch(unknowns.dx + at + next);
+        prefetch_line(unknowns.d + at + next);
+        prefetch_line(unknowns.f + at + next);
+        prefetch_line(unknowns.dx + at + next);
         const auto excess = hn::Sub(product, hn::LoadU(tag, unknowns.f + at));
         hn::StoreU(hn::Mul(hn::LoadU(tag, unknowns.d + at), excess), tag, unknowns.dx + at);
       },
@@ -167,7 +167,7 @@ void solve_down(const Batch& batch, const Workspace& room, const Unknowns& unkno
       [lanes, dy = unknowns.dy, next = next_on_the_way_down(front.rows)](auto tag, int lane, int i,
                                                                          auto entries) HWY_ATTR {
         double* to = dy + lanes[lane].row_offset + i;
-        hwy::Prefetch(to + next);
+        prefetch_line(to + next);
         hn::StoreU(entries, tag, to);
       },
       w, ListedPlace{front.row_position.data()});

@@ -153,7 +153,7 @@ class PanelUpdate {
       hn::Vec<Wide> left[kTileVectors];
       for (int v = 0; v < kTileVectors; ++v) left[v] = hn::LoadU(Wide(), rows + v * kWide);
       for (int line = 0; kPrefetch && line < kTileVectors * kWide; line += kCacheLine) {
-        hwy::Prefetch(rows + 2 * kTileVectors * kWide + line);
+        prefetch_line(rows + 2 * kTileVectors * kWide + line);
       }
       for (int c = 0; c < kStrip; ++c) {
         const auto right =
