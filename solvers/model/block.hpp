@@ -34,9 +34,10 @@ class Block {
             pattern_ ? pattern_->row_index.size() : static_cast<std::size_t>(rows_) * columns_};
   }
 
-  /// Calls `visit(row, column, value)` in the order of `values()`.
+  /// Calls `visit(row, column, value)` in the order of `values()`. Only as part of its caller can
+  /// it inline a visitor that is compiled for a wider instruction set.
   template <class Visit>
-  void for_each(Visit visit) const {
+  [[gnu::always_inline]] void for_each(Visit visit) const {
     const double* value = values_.get();
     for (int j = 0; j < columns_; ++j) {
       if (pattern_) {
