@@ -1,4 +1,13 @@
 # Built on request only. The readers are compiled again, with coverage and sanitizers.
+# The targets need the Debian packages clang and libclang-rt-dev:
+#
+#   CC=clang CXX=clang++ cmake -S . -B build-fuzz
+#   cmake --build build-fuzz -j2 --target fuzz-smps fuzz-instance
+#   mkdir -p build-fuzz/smps
+#   build-fuzz/bin/fuzz-smps build-fuzz/smps tests/fuzz/cases/smps -max_total_time=60
+#
+# To keep an input as a test, put it in tests/fuzz/cases. Its name starts with bad- if the reader
+# must refuse it.
 file(GLOB sources CONFIGURE_DEPENDS ../readers.cpp
   "${PROJECT_SOURCE_DIR}/solvers/model/*.cpp"
   "${PROJECT_SOURCE_DIR}/solvers/parallel/*.cpp"
