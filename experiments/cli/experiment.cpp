@@ -45,9 +45,10 @@ void Experiment::dump_to(const std::string& folder) {
     throw InputError(
         fmt::format("--dump takes one configuration, and this sweep has {}", cases_.size()));
   }
-  if (cases_.front().whole_solve) throw InputError("--dump cannot be combined with --solve");
+  auto* job = std::get_if<MeasureJob>(&cases_.front().job);
+  if (job == nullptr) throw InputError("--dump cannot be combined with --solve");
   check_instance_writable(folder);
-  cases_.front().job.dump = folder;
+  job->dump = folder;
 }
 
 bool Experiment::run(bool name_failures) {

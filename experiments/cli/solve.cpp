@@ -5,10 +5,9 @@
 
 #include "experiments/cli/command.hpp"
 #include "experiments/cli/summary.hpp"
-#include "experiments/launch/plugins.hpp"
+#include "experiments/plan/backends.hpp"
 #include "experiments/plan/budget.hpp"
 #include "experiments/plan/instance_options.hpp"
-#include "experiments/runner/whole_solve.hpp"
 #include "experiments/system/output_file.hpp"
 #include "experiments/worker/lp_source.hpp"
 #include "generators/lp/mps_writer.hpp"
@@ -45,7 +44,7 @@ InstanceSpec chosen_instance(const Invocation& invocation) {
 
 SolveJob job_of(const Invocation& invocation) {
   const Settings& flags = invocation.settings;
-  SolveJob job{chosen_instance(invocation)};
+  SolveJob job{{kAutomaticBackend, chosen_instance(invocation)}};
   if (flags.has("lp") && !job.instance.smps.empty()) {
     throw flags.error("lp", "applies to generated problems only");
   }
@@ -54,10 +53,8 @@ SolveJob job_of(const Invocation& invocation) {
   job.lp = flags.text("lp", job.lp);
   flags.blame("lp", [&] { parse_lp_kind(job.lp); });
   if (flags.list("backend").size() > 1) throw flags.error("backend", "solve takes one");
-  job.backend = flags.text("backend", job.backend);
-  if (job.backend != kAutomaticBackend) {
-    job.backend = flags.blame("backend", [&] { return program_backends().find(job.backend).name; });
-  }
+  const std::string backend = flags.text("backend", job.backend);
+  job.backend = flags.blame("backend", [&] { return solver_info(backend).name; });
   job.max_iterations = static_cast<int>(flags.integer("max-iterations", job.max_iterations, 0));
   job.presolve = !flags.flag("no-presolve");
   job.show_log = !flags.flag("quiet");
@@ -110,7 +107,10 @@ int solve_one(const Invocation& invocation) {
   if (flags.has("write-mps")) export_mps(job, flags.text("write-mps"));
   if (flags.flag("no-solve")) return kSuccess;
 
-  Solve result = run_solve(invocation.launcher, job, ranks);
+  const BackendInfo info = solver_info(job.backend);
+  if (const std::string why = info.refusal(1, ranks); !why.empty()) throw InputError(why);
+  if (invocation.launcher.local()) check_memory(job, ranks);
+  Solve result = invocation.launcher.run(job, {.ranks = ranks, .calls_mpi = info.calls_mpi}, 0);
   result.context = invocation.launcher.context(invocation.command_line, ranks);
   fmt::print("{}", format_solve(result));
   if (flags.has("out")) write_solve(flags.text("out"), result);

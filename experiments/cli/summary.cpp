@@ -63,8 +63,8 @@ std::vector<std::string> row_of(const Record& record) {
 }
 
 std::vector<std::string> row_of(const Solve& solve) {
-  if (!solve.ok()) return unfinished_row(solve.id, solve.status, solve.reason);
-  return {case_label(solve.id), solve.status, std::to_string(solve.iterations),
+  if (!solve.ok()) return unfinished_row(solve.asked(), solve.status, solve.reason);
+  return {case_label(solve.asked()), solve.status, std::to_string(solve.iterations),
           solve.seconds ? format_seconds(solve.seconds->solve) : "-",
           solve.objective ? fmt::format("{}", *solve.objective) : "-"};
 }

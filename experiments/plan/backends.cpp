@@ -3,24 +3,28 @@
 #include <algorithm>
 
 #include "experiments/launch/plugins.hpp"
-#include "experiments/worker/solve.hpp"
+#include "experiments/worker/lp_solver.hpp"
 
 namespace bqbench {
 
-std::vector<std::string> backends_of(const Settings& settings, const std::string& fallback) {
-  const Registry& registry = program_backends();
+std::vector<std::string> backends_of(const Settings& sweep, const std::string& fallback) {
+  const bool solves = sweep.flag("solve");
   std::vector<std::string> names;
-  for (const std::string& name : settings.list("backend", {fallback})) {
+  for (const std::string& name : sweep.list("backend", {fallback})) {
     if (name == "all") {
-      if (settings.flag("solve")) names.emplace_back(kAutomaticBackend);
-      for (const BackendInfo& info : registry.all()) names.push_back(info.name);
-    } else if (name == kAutomaticBackend && settings.flag("solve")) {
-      names.push_back(name);
+      if (solves) names.emplace_back(kAutomaticBackend);
+      for (const BackendInfo& info : program_backends().all()) names.push_back(info.name);
     } else {
-      names.push_back(settings.blame("backend", [&] { return registry.find(name).name; }));
+      names.push_back(sweep.blame("backend", [&] {
+        return solves ? solver_info(name).name : program_backends().find(name).name;
+      }));
     }
   }
   return names;
+}
+
+BackendInfo solver_info(const std::string& name) {
+  return find_lp_solver(program_backends(), name).info;
 }
 
 // The simulator links the BQ family, and neither peers nor plug-ins.

@@ -4,11 +4,15 @@
 #include <vector>
 
 #include "experiments/plan/settings.hpp"
+#include "solvers/backends/registry.hpp"
 
 namespace bqbench {
 
 /// The names that the setting "backend" lists, checked, with "all" written out.
-std::vector<std::string> backends_of(const Settings& settings, const std::string& fallback);
+std::vector<std::string> backends_of(const Settings& sweep, const std::string& fallback);
+
+/// The limits and the cost of a back-end, or of another way to solve whole LPs.
+BackendInfo solver_info(const std::string& name);
 
 bool can_simulate(const std::string& backend);
 

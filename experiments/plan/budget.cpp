@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "experiments/hardware/probes.hpp"
-#include "experiments/launch/plugins.hpp"
 #include "experiments/plan/backends.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/installation.hpp"
@@ -27,13 +26,38 @@ constexpr double kUsableShareOfMemory = 0.8;
 /// The model, its standard form and the method hold about so many vectors between them.
 constexpr double kSolveVectors = 30;
 
+/// What a job asks for beyond one factorization.
+struct Demand {
+  double passes;   ///< in each round
+  double vectors;  ///< of an entry for each row and each column
+};
+
+Demand demand_of(const MeasureJob& job, int rounds) {
+  return {job.warmup + static_cast<double>(job.samples) / rounds +
+              static_cast<double>(job.map_latencies.size() * job.map_bandwidths.size()),
+          kVectorsHeld};
+}
+
+Demand demand_of(const SolveJob& /*job*/, int /*rounds*/) {
+  return {kPassesPerSolve, kSolveVectors / 2};
+}
+
+/// The numbers in the blocks and in so many vectors.
+double entries_of(std::span<const StageSize> stages, double vectors) {
+  double entries = 0;
+  for (const StageSize& stage : stages) {
+    entries += stage.nodes * (stage.nonzeros + vectors * (stage.rows + stage.columns));
+  }
+  return entries;
+}
+
 }  // namespace
 
 Forecaster::Forecaster(const Launcher& launcher)
     : launcher_(launcher), peak_flops_(measure_peak_flops()), cores_(core_count()) {}
 
 std::string Forecaster::unfit_reason(const Case& one, int stages) const {
-  const BackendInfo& info = backend_of(one);
+  const BackendInfo info = solver_info(one.subject().backend);
   const int ranks = one.placement.ranks;
   if (std::string refusal = info.refusal(stages, ranks); !refusal.empty()) return refusal;
   if (!one.placement.simulated()) {
@@ -53,18 +77,18 @@ std::string Forecaster::unfit_reason(const Case& one, int stages) const {
 Forecast Forecaster::operator()(const Case& one) {
   const int ranks = one.placement.ranks;
   const bool simulated = one.placement.simulated();
+  const InstanceSpec& instance = one.subject().instance;
   const int processes = simulated ? 1 : ranks;
-  const auto [entry, is_new] = sizes_.try_emplace(instance_key(describe(one.job.instance)));
-  if (is_new) entry->second = stage_sizes(one.job.instance, processes);
+  const auto [entry, is_new] = sizes_.try_emplace(instance_key(describe(instance)));
+  if (is_new) entry->second = stage_sizes(instance, processes);
   const std::vector<StageSize>& stages = entry->second;
-  const Cost cost = backend_of(one).cost(stages);
+  const Cost cost = solver_info(one.subject().backend).cost(stages);
+  const Demand demand =
+      std::visit([&](const auto& job) { return demand_of(job, one.rounds); }, one.job);
 
   double nodes = 0;
-  double entries = 0;
-  for (const StageSize& stage : stages) {
-    nodes += stage.nodes;
-    entries += stage.nodes * (stage.nonzeros + kVectorsHeld * (stage.rows + stage.columns));
-  }
+  for (const StageSize& stage : stages) nodes += stage.nodes;
+  const double entries = entries_of(stages, demand.vectors);
   const bool here = simulated || launcher_.local();
   const int busy_cores = simulated ? 1 : std::min(ranks, here ? cores_ : ranks);
   Forecast forecast;
@@ -74,14 +98,9 @@ Forecast Forecaster::operator()(const Case& one) {
                               busy_cores +
                           (simulated ? kSecondsPerSimulatedRank * ranks : 0);
   const double start =
-      kSecondsPerEntry * entries / busy_cores * (one.job.instance.mu > 0 ? kPassesPerSolve : 1) +
+      kSecondsPerEntry * entries / busy_cores * (instance.mu > 0 ? kPassesPerSolve : 1) +
       (ranks > 1 && !simulated ? kSecondsToStartMpi : 0);
-  const double passes =
-      one.whole_solve
-          ? kPassesPerSolve
-          : one.job.warmup + static_cast<double>(one.job.samples) / one.rounds +
-                static_cast<double>(one.job.map_latencies.size() * one.job.map_bandwidths.size());
-  const double round = start + passes * forecast.pass_seconds;
+  const double round = start + demand.passes * forecast.pass_seconds;
   forecast.seconds = one.rounds * round;
   // A worker reports by its own clock, and a simulated one says nothing of the wall's.
   forecast.silence_limit =
@@ -112,15 +131,10 @@ Forecast Forecaster::operator()(const Case& one) {
 // The SMPS reader has its own check, which covers the default back-end.
 void check_memory(const SolveJob& job, int ranks) {
   const InstanceSpec& spec = job.instance;
-  const bool automatic = job.backend == kAutomaticBackend;
-  if (automatic && !spec.smps.empty()) return;
+  if (job.backend == kAutomaticBackend && !spec.smps.empty()) return;
   const std::vector<StageSize> stages = stage_sizes(spec, ranks);
-  const char* fallback = spec.random() && !spec.sparse() ? "bq-qr" : "bq-sparse";
-  double bytes = program_backends().find(automatic ? fallback : job.backend).cost(stages).bytes;
-  for (const StageSize& stage : stages) {
-    bytes += sizeof(double) * stage.nodes *
-             (stage.nonzeros + kSolveVectors * (stage.rows + stage.columns) / 2);
-  }
+  const double bytes = solver_info(job.backend).cost(stages).bytes +
+                       sizeof(double) * entries_of(stages, demand_of(job, 1).vectors);
   if (const MemoryLimit limit = memory_limit(ranks); bytes > limit.room()) {
     throw InputError(
         fmt::format("{}: this solve would need about {}, more than is free within {}",

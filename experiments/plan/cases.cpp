@@ -6,7 +6,6 @@
 #include <map>
 #include <set>
 
-#include "experiments/launch/plugins.hpp"
 #include "experiments/plan/backends.hpp"
 #include "experiments/plan/instance_options.hpp"
 #include "experiments/system/installation.hpp"
@@ -26,36 +25,54 @@ ClockKind clock_of(const Settings& sweep) {
   return static_cast<ClockKind>(found - known.begin());
 }
 
-/// All that the cases of one sweep have in common.
-Case common_case(const Settings& sweep) {
-  Case common;
-  common.job.samples = static_cast<int>(sweep.integer("repetitions", 9, 1, kMostSamples));
-  common.job.warmup = static_cast<int>(sweep.integer("warmup", 1, 0, kMostSamples));
-  common.job.refine = static_cast<int>(sweep.integer("refine", 2, 0, 100));
+MeasureJob measure_job(const Settings& sweep, bool counted) {
+  MeasureJob job;
+  job.samples = static_cast<int>(sweep.integer("repetitions", 9, 1, kMostSamples));
+  job.warmup = static_cast<int>(sweep.integer("warmup", 1, 0, kMostSamples));
+  if (counted) job.warmup = 0;
+  if (counted && sweep.flag("once")) job.samples = 1;
+  job.refine = static_cast<int>(sweep.integer("refine", 2, 0, 100));
   for (const std::string& probe : sweep.list("probe")) {
     const std::vector<std::string> known{"peak", "bandwidth", "auto"};
     if (std::ranges::count(known, probe) == 0) {
       throw sweep.error("probe", unknown_name("probe", probe, known).what());
     }
-    common.job.probe_peak |= probe == "peak";
-    common.job.probe_bandwidth |= probe == "bandwidth";
-    common.job.probe_automatic |= probe == "auto";
+    job.probe_peak |= probe == "peak";
+    job.probe_bandwidth |= probe == "bandwidth";
+    job.probe_automatic |= probe == "auto";
   }
-  common.rounds = std::min(common.job.samples, static_cast<int>(sweep.integer("rounds", 3, 1)));
-  common.whole_solve = sweep.flag("solve");
-  for (const std::string other : {"simulate", "mu", "split", "blas-kernel"}) {
-    if (common.whole_solve && sweep.has(other) &&
-        sweep.list(other) != std::vector<std::string>{"none"}) {
-      throw sweep.error("solve", fmt::format("cannot be combined with {}", other));
-    }
-  }
-  common.job.clock = clock_of(sweep);
-  common.calibrate = sweep.flag("calibrate");
   if (sweep.has("map-latencies") != sweep.has("map-bandwidths")) {
     throw InputError("--map-latencies and --map-bandwidths go together");
   }
-  common.job.map_latencies = sweep.numbers("map-latencies", {});
-  common.job.map_bandwidths = sweep.numbers("map-bandwidths", {});
+  job.map_latencies = sweep.numbers("map-latencies", {});
+  job.map_bandwidths = sweep.numbers("map-bandwidths", {});
+  return job;
+}
+
+SolveJob solve_job(const Settings& sweep) {
+  for (const std::string other : {"simulate", "mu", "split", "blas-kernel"}) {
+    if (sweep.has(other) && sweep.list(other) != std::vector<std::string>{"none"}) {
+      throw sweep.error("solve", fmt::format("cannot be combined with {}", other));
+    }
+  }
+  return {};
+}
+
+/// All that the cases of one sweep have in common if they have this placement.
+Case common_case(const Settings& sweep, const Placement& placement) {
+  const ClockKind clock = clock_of(sweep);
+  const MeasureJob measure =
+      measure_job(sweep, placement.simulated() && clock == ClockKind::counted);
+  Case common;
+  common.job = measure;
+  if (sweep.flag("solve")) common.job = solve_job(sweep);
+  common.subject().clock = clock;
+  common.placement = placement;
+  common.placement.blas_kernel = sweep.text("blas-kernel");
+  if (common.placement.blas_kernel == "default") common.placement.blas_kernel.clear();
+  common.rounds = std::min(measure.samples, static_cast<int>(sweep.integer("rounds", 3, 1)));
+  common.count_instructions = sweep.flag("instructions") && common.countable();
+  common.calibrate = sweep.flag("calibrate");
   common.oversubscribe = sweep.flag("oversubscribe");
   common.time_budget = sweep.number("time-budget", 300);
   common.memory_budget = sweep.bytes("memory-budget", 0);
@@ -111,34 +128,25 @@ void append_cases(const Settings& sweep, const Launcher& launcher, std::vector<C
     throw InputError(fmt::format("the sweep has more than {} cases", kMostCases));
   }
 
-  const Case common = common_case(sweep);
-  Case one = common;
   for (const InstanceSpec& instance : instances) {
-    one.base_instance = instance_key(describe(instance));
-    one.group = sweep.flag("interleave") ? "" : one.base_instance;
     for (const std::string& backend : backends) {
-      one.job.backend = backend;
       for (const Placement& placement : placements) {
-        one.placement = placement;
-        one.placement.blas_kernel = sweep.text("blas-kernel");
-        if (one.placement.blas_kernel == "default") one.placement.blas_kernel.clear();
-        one.job.instance = instance;
-        one.placement.calls_mpi = backend_of(one).calls_mpi;
-        one.count_instructions = sweep.flag("instructions") && one.countable();
-        const bool counted = placement.simulated() && common.job.clock == ClockKind::counted;
-        const bool once = counted && sweep.flag("once");
-        one.job.warmup = counted ? 0 : common.job.warmup;
-        one.job.samples = once ? 1 : common.job.samples;
-        one.rounds = once ? 1 : common.rounds;
+        Case one = common_case(sweep, placement);
+        one.base_instance = instance_key(describe(instance));
+        one.group = sweep.flag("interleave") ? "" : one.base_instance;
+        one.placement.calls_mpi = solver_info(backend).calls_mpi;
+        Subject& subject = one.subject();
+        subject.backend = backend;
+        subject.instance = instance;
         if (sweep.flag("weak")) {
-          one.job.instance.weak = true;
-          int& subtrees = one.job.instance.fanout.front();
+          subject.instance.weak = true;
+          int& subtrees = subject.instance.fanout.front();
           subtrees = static_cast<int>(
               std::min(Settings::kMaxInt, std::int64_t{subtrees} * placement.ranks));
-          check_tree_size(sweep, one.job.instance.fanout);
+          check_tree_size(sweep, subject.instance.fanout);
         }
         for (const std::string& split : splits) {
-          one.job.split = split;
+          subject.split = split;
           cases.push_back(one);
         }
       }
@@ -206,22 +214,23 @@ std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher) {
   return cases;
 }
 
-const BackendInfo& backend_of(const Case& one) {
-  if (one.job.backend != kAutomaticBackend) return program_backends().find(one.job.backend);
-  return program_backends().find(one.job.instance.sparse() ? "bq-sparse" : "bq-simd");
+const Subject& Case::subject() const {
+  return std::visit([](const Subject& base) -> const Subject& { return base; }, job);
 }
 
 std::string plan_key(const Case& one) {
-  return (one.whole_solve ? "solve" : "") + case_key(identify(one));
+  return std::to_string(one.job.index()) + case_key(identify(one));
 }
 
 CaseId identify(const Case& one) {
-  CaseId id{one.job.backend, one.placement.ranks, one.job.split, describe(one.job.instance)};
-  if (one.whole_solve && !one.job.instance.folder.empty()) id.instance.seed = one.job.instance.seed;
+  const auto& [backend, instance, split, clock] = one.subject();
+  CaseId id{backend, one.placement.ranks, split, describe(instance)};
+  // To solve, a folder's blocks get a seeded LP.
+  if (one.measure() == nullptr && !instance.folder.empty()) id.instance.seed = instance.seed;
   if (one.placement.simulated()) {
     id.mode = Mode::simulated;
     id.platform = platform_named(one.placement.platform);
-    id.clock = one.job.clock;
+    id.clock = clock;
   }
   return id;
 }

@@ -1,20 +1,20 @@
 #pragma once
 
 #include <string>
+#include <utility>
+#include <variant>
 #include <vector>
 
 #include "experiments/launch/launcher.hpp"
 #include "experiments/plan/spec.hpp"
-#include "experiments/worker/measure.hpp"
 
 namespace bqbench {
 
-/// One configuration of a sweep, which yields one record.
+/// One configuration of a sweep, which yields one record or one solve.
 struct Case {
-  MeasureJob job;  ///< `samples` counts all rounds
+  std::variant<MeasureJob, SolveJob> job;  ///< `samples` counts all rounds
   Placement placement;
   int rounds = 1;
-  bool whole_solve = false;  ///< it yields an entry of `solves` in place of a record
   bool count_instructions = false;
   bool oversubscribe = false;
   bool calibrate = false;  ///< `host` gets fresh rates, measured in turns with such cases
@@ -24,9 +24,13 @@ struct Case {
   std::string base_instance;  ///< names the instance before any weak scaling
   std::string group;          ///< cases of one group take turns, round by round
 
+  [[nodiscard]] const Subject& subject() const;
+  Subject& subject() { return const_cast<Subject&>(std::as_const(*this).subject()); }
+  /// Null if the job is of another kind.
+  [[nodiscard]] const MeasureJob* measure() const { return std::get_if<MeasureJob>(&job); }
   /// Waiting ranks spin, so only a lone one executes the same instructions each time.
   [[nodiscard]] bool countable() const {
-    return placement.ranks == 1 && !placement.simulated() && !whole_solve;
+    return placement.ranks == 1 && !placement.simulated() && measure() != nullptr;
   }
 };
 
@@ -36,9 +40,6 @@ const std::vector<Option>& sweep_options();
 /// The product of each sweep's lists, without repeats. Under an outside launcher every case has
 /// its ranks, and simulated sweeps are left out.
 std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher);
-
-/// For "auto", a guess from the instance's storage, since the worker alone has the tree.
-const BackendInfo& backend_of(const Case& one);
 
 /// What is known of a case before it runs.
 CaseId identify(const Case& one);

@@ -57,7 +57,7 @@ void name_by_content(std::vector<Results>& files) {
   };
   for (Results& file : files) {
     for (Record& record : file.records) rename(record.id.instance);
-    for (Solve& solve : file.solves) rename(solve.id.instance);
+    for (Solve& solve : file.solves) rename((solve.id = solve.asked()).instance);
   }
 }
 

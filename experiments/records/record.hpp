@@ -103,6 +103,12 @@ struct Record {
 
   void fields(Fields& io);
   [[nodiscard]] bool ok() const { return status == Status::ok; }
+  [[nodiscard]] bool skipped() const { return status == Status::skipped; }
+  [[nodiscard]] const CaseId& asked() const { return id; }
+  void fail(std::string cause) {
+    status = Status::failed;
+    reason = std::move(cause);
+  }
   /// Sets the error, and the status that it earns.
   void judge(double error);
   /// Takes in a further round: samples are joined, errors and peaks keep their worst, and all else

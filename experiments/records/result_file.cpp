@@ -20,17 +20,21 @@ Json setting_of(const Context& context) {
   return setting;
 }
 
-bool was_skipped(const Record& record) {
-  return record.status == Status::skipped;
-}
-
-bool was_skipped(const Solve& solve) {
-  return solve.status == "skipped";
+/// The first release solved SMPS problems with bq-sparse unless told otherwise, and stored neither
+/// that this was a choice nor the back-end's settings.
+template <class Entry>
+const Entry* find_unmarked_auto(const CaseList<Entry>& list, CaseId id) {
+  if constexpr (std::is_same_v<Entry, Solve>) {
+    if (std::exchange(id.backend, "bq-sparse") != kAutomaticBackend) return nullptr;
+    const Solve* solve = id.instance.kind == "smps" ? list.find(id) : nullptr;
+    if (solve != nullptr && solve->ok() && solve->backend_settings.empty()) return solve;
+  }
+  return nullptr;
 }
 
 template <class Entry>
 int standing(const Entry& entry) {
-  if (!entry.ok()) return was_skipped(entry) ? 0 : 1;
+  if (!entry.ok()) return entry.skipped() ? 0 : 1;
   return entry.id.mode == Mode::oversubscribed ? 2 : 3;
 }
 
@@ -38,7 +42,7 @@ template <class Entry>
 void absorb_entries(const std::vector<Entry>& entries, const Context& theirs, const Context& ours,
                     CaseList<Entry>& list) {
   for (Entry entry : entries) {
-    const Entry* present = list.find(entry.id);
+    const Entry* present = list.find(entry.asked());
     if (present != nullptr && standing(entry) < standing(*present)) continue;
     const Context context = entry.context.value_or(theirs);
     Json stored = Json::parse(entry.stored);
@@ -69,21 +73,21 @@ const Entry* CaseList<Entry>::find(const CaseId& id) const {
     return &entries_[same->second];
   }
   const auto namesake = by_path_.find(case_key(id, KnownBy::path));
-  if (namesake == by_path_.end()) return nullptr;
+  if (namesake == by_path_.end()) return find_unmarked_auto(*this, id);
   const Entry& entry = entries_[namesake->second];
   return id.instance.digest.empty() || entry.id.instance.digest.empty() ? &entry : nullptr;
 }
 
 template <class Entry>
 void CaseList<Entry>::put(Entry entry) {
-  const Entry* same = find(entry.id);
+  const Entry* same = find(entry.asked());
   place(same, std::move(entry));
 }
 
 template <class Entry>
 void CaseList<Entry>::renew(Entry entry) {
-  const Entry* same = find(entry.id);
-  const auto namesake = by_path_.find(case_key(entry.id, KnownBy::path));
+  const Entry* same = find(entry.asked());
+  const auto namesake = by_path_.find(case_key(entry.asked(), KnownBy::path));
   if (same == nullptr && namesake != by_path_.end()) same = &entries_[namesake->second];
   place(same, std::move(entry));
 }
@@ -92,10 +96,10 @@ template <class Entry>
 void CaseList<Entry>::place(const Entry* replaced, Entry entry) {
   const std::size_t at = replaced != nullptr ? replaced - entries_.data() : entries_.size();
   if (replaced != nullptr) {
-    by_content_.erase(case_key(replaced->id));
-    by_path_.erase(case_key(replaced->id, KnownBy::path));
+    by_content_.erase(case_key(replaced->asked()));
+    by_path_.erase(case_key(replaced->asked(), KnownBy::path));
   }
-  by_content_[case_key(entry.id)] = by_path_[case_key(entry.id, KnownBy::path)] = at;
+  by_content_[case_key(entry.asked())] = by_path_[case_key(entry.asked(), KnownBy::path)] = at;
   if (entry.stored.empty()) entry.stored = to_text(Fields::write(entry));
   entries_.resize(std::max(entries_.size(), at + 1));
   entries_[at] = std::move(entry);

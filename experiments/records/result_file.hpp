@@ -42,6 +42,9 @@ class ResultFile {
   /// Atomic.
   void save() const;
   [[nodiscard]] const Context& context() const { return context_; }
+  /// The list that holds entries like this one.
+  CaseList<Record>& list_for(const Record& /*entry*/) { return records; }
+  CaseList<Solve>& list_for(const Solve& /*entry*/) { return solves; }
 
   CaseList<Record> records;
   CaseList<Solve> solves;

@@ -1,5 +1,7 @@
 #include "experiments/records/solve.hpp"
 
+#include <algorithm>
+
 #include "experiments/records/fields.hpp"
 
 namespace bqbench {
@@ -61,6 +63,22 @@ void Solve::fields(Fields& io) {
   io("remarks", remarks);
   io("log", log, if_run);
   io("context", context);
+}
+
+CaseId Solve::asked() const {
+  CaseId as_asked = id;
+  if (!choice.empty()) as_asked.backend = kAutomaticBackend;
+  return as_asked;
+}
+
+void Solve::add_round(Solve later) {
+  if (later.ok()) {
+    later.rounds = rounds;
+    later.rounds.push_back(later.seconds.value());
+    std::ranges::sort(later.rounds, {}, &Seconds::solve);
+    later.seconds = later.rounds[later.rounds.size() / 2];
+  }
+  *this = std::move(later);
 }
 
 }  // namespace bqbench

@@ -11,7 +11,10 @@
 
 namespace bqbench {
 
-/// One whole interior-point solve; docs/solve.md describes the fields.
+/// The name that leaves the choice of back-ends to `choose_backends`.
+inline constexpr const char* kAutomaticBackend = "auto";
+
+/// One whole solve of an LP; docs/solve.md describes the fields.
 struct Solve {
   struct Seconds {
     double read = 0, solve = 0, linear_algebra = 0, analyze = 0, factorize = 0, substitute = 0;
@@ -29,7 +32,8 @@ struct Solve {
   };
 
   CaseId id = {};
-  std::string status = {};  ///< an LpStatus, or "failed" or "skipped" if the method gave none
+  std::string status =
+      "skipped";  ///< an LpStatus, or "failed" or "skipped" if the method gave none
   std::string reason = {};
   std::optional<double> objective = {};
   std::optional<double> planted_objective = {};
@@ -42,6 +46,7 @@ struct Solve {
   std::string choice = {};  ///< what `auto` chose, and why
   std::map<std::string, std::string> backend_settings = {};
   std::optional<Seconds> seconds = {};
+  std::vector<Seconds> rounds = {};  ///< of a sweep; `seconds` is then the median one
   int factorizations = 0;
   int substitutions = 0;
   double peak_rss_bytes = 0;
@@ -52,6 +57,12 @@ struct Solve {
 
   void fields(Fields& io);
   [[nodiscard]] bool ok() const { return status == "optimal"; }
+  [[nodiscard]] bool skipped() const { return status == "skipped"; }
+  /// The case as it was asked for. Where `auto` chose one back-end alone, `id` names that one.
+  [[nodiscard]] CaseId asked() const;
+  void fail(std::string cause) { *this = {asked(), "failed", std::move(cause)}; }
+  /// Takes in a further round, which replaces all but the times.
+  void add_round(Solve later);
 };
 
 }  // namespace bqbench

@@ -129,9 +129,9 @@ std::vector<Case> cases_of_either(const Spec& spec, const Contenders& builds,
     sweep.set("backend", builds.after.backends().front());
     for (Case one : cases_of({spec.name, {sweep}}, launcher)) {
       one.count_instructions = false;
-      stage_sizes(one.job.instance);  // bad files are bad input, and no lost case
+      stage_sizes(one.subject().instance);  // bad files are bad input, and no lost case
       for (const std::string& backend : backends) {
-        one.job.backend = backend;
+        one.subject().backend = backend;
         if (keys.insert(plan_key(one)).second) cases.push_back(one);
       }
     }
@@ -143,7 +143,8 @@ std::vector<CaseJudgement> judge_times(std::vector<Case> cases, const Contenders
                                        const Launcher& launcher, const Thresholds& thresholds,
                                        double budget) {
   for (Case& one : cases) {
-    if (one.placement.simulated() && !builds.before.has_clocks()) one.job.clock = ClockKind::host;
+    if (one.placement.simulated() && !builds.before.has_clocks())
+      one.subject().clock = ClockKind::host;
   }
   Progress progress;
   const CorePin pin;
@@ -197,7 +198,7 @@ Judgement judge_against(const std::string& spec_name, const Settings& flags,
   if (gates.exact) {
     // Timed cases are counted too, so that the two can be read side by side.
     for (const Case& one : timed) {
-      const bool has_counts = one.countable() || one.whole_solve;
+      const bool has_counts = one.countable() || one.measure() == nullptr;
       if (has_counts && place_of(one, counted) == counted.size()) counted.push_back(one);
     }
     if (const std::string lack = lack_of_callgrind(); !lack.empty()) {

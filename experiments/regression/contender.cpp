@@ -23,7 +23,7 @@ OptionValues options_for(const Case& one) {
   const auto whole = [](const std::string& path) {
     return std::filesystem::absolute(path).string();
   };
-  const MeasureJob& job = one.job;
+  const Subject& job = one.subject();
   const InstanceSpec& instance = job.instance;
   add("backend", job.backend);
   add("ranks", one.placement.ranks);
@@ -37,20 +37,23 @@ OptionValues options_for(const Case& one) {
   if (instance.sample > 0) add("sample", instance.sample);
   if (instance.mu > 0) add("mu", instance.mu);
   add("seed", instance.seed);
-  add("repetitions", job.samples);
   add("rounds", 1);
   add("time-budget", one.time_budget);
   const MeasureJob usual;
   if (job.split != usual.split) add("split", job.split);
-  if (job.warmup != usual.warmup) add("warmup", job.warmup);
-  if (job.refine != usual.refine) add("refine", job.refine);
+  if (const MeasureJob* measure = one.measure()) {
+    add("repetitions", measure->samples);
+    if (measure->warmup != usual.warmup) add("warmup", measure->warmup);
+    if (measure->refine != usual.refine) add("refine", measure->refine);
+  } else {
+    add("solve", true);
+  }
   if (one.placement.simulated()) add("simulate", one.placement.platform);
   if (!one.placement.blas_kernel.empty()) add("blas-kernel", one.placement.blas_kernel);
   if (one.memory_budget > 0) add("memory-budget", one.memory_budget);
   if (one.timeout > 0) add("timeout", one.timeout);
   if (!instance.sense.empty()) add(instance.sense.c_str(), true);
   if (one.oversubscribe) add("oversubscribe", true);
-  if (one.whole_solve) add("solve", true);
   if (one.count_instructions) add("instructions", true);
   return options;
 }
@@ -68,8 +71,8 @@ double patience_for(const Case& one) {
 /// Both builds run here and now, and another BLAS may be the very change to judge.
 Observation as_case(const Case& one, Observation seen) {
   seen.setting.clear();
-  seen.label = one.whole_solve ? solve_label(identify(one)) : case_label(identify(one));
-  seen.backend = one.job.backend;
+  seen.label = (one.measure() != nullptr ? "" : "solve ") + case_label(identify(one));
+  seen.backend = one.subject().backend;
   seen.ranks = one.placement.ranks;
   return seen;
 }
@@ -109,8 +112,8 @@ bool Contender::has_clocks() const {
 
 OptionValues Contender::options_of(const Case& one) const {
   OptionValues options = options_for(one);
-  if (one.placement.simulated() && (one.job.clock == ClockKind::counted || has_clocks())) {
-    options["clock"] = name_of(one.job.clock);
+  if (one.placement.simulated() && (one.subject().clock == ClockKind::counted || has_clocks())) {
+    options["clock"] = name_of(one.subject().clock);
   }
   return options;
 }
@@ -118,7 +121,8 @@ OptionValues Contender::options_of(const Case& one) const {
 Observation Contender::observe(const Case& one) const {
   Observation seen;
   seen.reason = "no such back-end in " + program_;
-  if (!has(one.job.backend) && one.job.backend != kAutomaticBackend) return as_case(one, seen);
+  if (!has(one.subject().backend) && one.subject().backend != kAutomaticBackend)
+    return as_case(one, seen);
   std::vector<std::string> words = extra_words_;
   for (const auto& [name, value] : options_of(one)) {
     // A release without models names the first option that it lacks, and this one says most.
@@ -138,7 +142,7 @@ std::vector<Observation> Contender::observe_together(const std::vector<Case>& ca
   std::vector<OptionValues> sweeps;
   double patience = 0;
   for (const Case& one : cases) {
-    if (!has(one.job.backend)) continue;
+    if (!has(one.subject().backend)) continue;
     sweeps.push_back(options_of(one));
     patience += patience_for(one);
   }

@@ -152,17 +152,14 @@ Observation observe(const Record& record, const Context& file_context) {
 
 Observation observe(const Solve& solve, const Context& file_context) {
   const bool answered = solve.ok() || solve.status == "infeasible" || solve.status == "unbounded";
-  const Status unanswered = solve.status == "skipped" ? Status::skipped : Status::failed;
+  const Status unanswered = solve.skipped() ? Status::skipped : Status::failed;
   Observation seen = ended_as(answered ? Status::ok : unanswered,
                               solve.reason.empty() ? solve.status : solve.reason);
-  // A solve has the name of the back-end that "auto" chose, and the choice may change.
-  CaseId as_asked = solve.id;
-  if (!solve.choice.empty()) as_asked.backend = kAutomaticBackend;
-  place_case(solve.id, as_asked, solve.context.value_or(file_context), seen);
+  place_case(solve.asked(), solve.id, solve.context.value_or(file_context), seen);
   const std::string& lp = solve.id.instance.lp;
   const std::string kind = lp.empty() || lp == SolveJob().lp ? "" : " lp=" + lp;
   for (std::string& key : seen.keys) key += "\nsolve" + kind;
-  seen.label = solve_label(solve.id) + kind;
+  seen.label = "solve " + seen.label + kind;
   seen.answer.status = solve.status;
   if (!answered) return seen;
   if (solve.ok()) seen.answer.objective = solve.objective;
@@ -173,10 +170,6 @@ Observation observe(const Solve& solve, const Context& file_context) {
   if (solve.seconds) seen.phases = {{"whole solve", {solve.seconds->solve}, {}}};
   if (solve.peak_rss_bytes > 0) seen.peak_bytes = solve.peak_rss_bytes;
   return seen;
-}
-
-std::string solve_label(const CaseId& id) {
-  return "solve " + case_label(id);
 }
 
 Observation observe(const Benchmark& benchmark, const Context& context) {

@@ -69,8 +69,6 @@ struct Observation {
 Observation observe(const Record& record, const Context& file_context);
 /// A proof that the LP has no optimum is an answer too, and so ok.
 Observation observe(const Solve& solve, const Context& file_context);
-/// "solve auto NP=1 20x40 4x8"
-std::string solve_label(const CaseId& id);
 /// Its real time is the one phase.
 Observation observe(const Benchmark& benchmark, const Context& context);
 

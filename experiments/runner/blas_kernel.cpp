@@ -26,7 +26,7 @@ std::string rival_kernel() {
 
 std::string KernelChooser::operator()(const Case& one, double pass_seconds) {
   if (one.placement.blas_kernel != "fastest") return one.placement.blas_kernel;
-  const auto [entry, is_new] = chosen_.try_emplace(one.job.backend + one.base_instance);
+  const auto [entry, is_new] = chosen_.try_emplace(one.subject().backend + one.base_instance);
   const std::string rival = rival_kernel();
   if (is_new && !rival.empty() && launcher_.local() &&
       pass_seconds * one.placement.ranks < kLongestTrialPass &&
@@ -37,7 +37,8 @@ std::string KernelChooser::operator()(const Case& one, double pass_seconds) {
 }
 
 double KernelChooser::trial_seconds(const Case& one, const std::string& kernel) const {
-  const MeasureJob job{.backend = one.job.backend, .instance = one.job.instance, .samples = 3};
+  MeasureJob job{{one.subject().backend, one.subject().instance}};
+  job.samples = 3;
   double best = std::numeric_limits<double>::infinity();
   try {
     const Record trial = launcher_.run(

@@ -23,7 +23,7 @@ int calibration_ranks(const Launcher& launcher) {
 }
 
 CalibrateJob::Turn turn_of(const Case& one, bool count) {
-  MeasureJob job = one.job;
+  MeasureJob job = *one.measure();
   job.samples /= one.rounds;
   job.warmup_seconds = 0.001;
   return {job, one.placement.ranks == 1, count};
@@ -68,9 +68,10 @@ Calibration run_calibration(const CalibrateJob& job, const Launcher& launcher,
 /// Whether a worker that also holds other cases can measure this one.
 bool can_take_turns(const Case& one, int ranks) {
   const Placement& place = one.placement;
+  const MeasureJob* job = one.measure();
   return !place.simulated() && place.ranks <= ranks && !place.calls_mpi &&
-         place.blas_kernel.empty() && !one.whole_solve && one.job.dump.empty() &&
-         one.job.instance.mu == 0 && !one.job.probe_peak && !one.job.probe_bandwidth;
+         place.blas_kernel.empty() && job != nullptr && job->dump.empty() &&
+         job->instance.mu == 0 && !job->probe_peak && !job->probe_bandwidth;
 }
 
 /// Calibrates the back-ends of `cases`, and moves those that took turns with it to `results`.
@@ -79,7 +80,7 @@ void calibrate_beside(std::vector<Case>& cases, const Launcher& launcher, Result
   CalibrateJob job = calibration_job(launcher, false);
   std::erase_if(job.turns, [&](const CalibrateJob::Turn& turn) {
     return turn.job.backend != "bq-mpi" && std::ranges::none_of(cases, [&](const Case& one) {
-             return one.job.backend == turn.job.backend;
+             return one.subject().backend == turn.job.backend;
            });
   });
   const std::size_t own = job.turns.size();
@@ -126,7 +127,7 @@ bool use_calibrated_host(std::vector<Case>& cases, const Launcher& launcher, Res
                          const fs::path& folder) {
   const fs::path shipped = installation::data() / "platforms" / "host.xml";
   const auto on_host = [&](const Case& one) {
-    return one.placement.platform == shipped && one.job.clock == ClockKind::counted;
+    return one.placement.platform == shipped && one.subject().clock == ClockKind::counted;
   };
   const auto first = std::ranges::find_if(cases, on_host);
   if (first == cases.end() || !exists(installation::simulator())) return true;

@@ -32,7 +32,7 @@ void count_together(std::span<Uncounted> batch, const Launcher& launcher) {
   Placement placement{.callgrind_folder = dumps.path()};
   double slowest = 0;
   for (const auto& [one, record] : batch) {
-    job.cases.push_back(one->job);
+    job.cases.push_back(*one->measure());
     placement.calls_mpi |= one->placement.calls_mpi;
     slowest = std::max(slowest, median(record.seconds.analyze) + median(record.seconds.factorize) +
                                     median(record.seconds.solve));

@@ -6,10 +6,8 @@
 #include <map>
 #include <set>
 
-#include "experiments/launch/plugins.hpp"
 #include "experiments/plan/budget.hpp"
 #include "experiments/runner/blas_kernel.hpp"
-#include "experiments/runner/whole_solve.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/progress.hpp"
 #include "generators/text/words.hpp"
@@ -20,44 +18,17 @@ namespace {
 /// A case on its way to a record, or to a solve.
 struct Running {
   const Case* one;
-  Record record;
-  Forecast forecast;
-  double round_seconds;  ///< forecast at first, then as the last round took
-  int rounds_left;
-  std::vector<Solve> solves = {};
+  std::variant<Record, Solve> entry;
+  Forecast forecast = {};
+  double round_seconds = 0;  ///< forecast at first, then as the last round took
+  int rounds_left = 1;
 };
 
-/// Whether the list has the case as ok, and from a machine like the one of `here`.
+/// Whether `earlier` is of the platform of `id`, and from a machine like the one of `here`.
 template <class Entry>
-bool holds_ok(const CaseList<Entry>& list, const CaseId& id, const Context& here) {
+bool ran_alike(const Entry& earlier, const CaseId& id, const Context& here) {
   const auto digest = [](const CaseId& of) { return of.platform ? of.platform->digest : ""; };
-  const Entry* earlier = list.find(id);
-  return earlier != nullptr && earlier->ok() && digest(earlier->id) == digest(id) &&
-         same_machine(earlier->context.value_or(here), here);
-}
-
-/// On any machine. A skip here must not replace that.
-bool was_ok(const ResultFile& results, const Case& one) {
-  const auto is_ok = [](const auto* entry) { return entry != nullptr && entry->ok(); };
-  return one.whole_solve ? is_ok(results.solves.find(identify(one)))
-                         : is_ok(results.records.find(identify(one)));
-}
-
-bool is_done(const ResultFile& results, const Case& one) {
-  CaseId id = identify(one);
-  const Context& here = results.context();
-  if (!one.whole_solve) return one.job.dump.empty() && holds_ok(results.records, id, here);
-  if (holds_ok(results.solves, id, here)) return true;
-  if (id.backend != kAutomaticBackend) return false;
-  // Where "auto" chose one back-end alone, the solve has that one's name. The first release noted
-  // neither choice nor settings, and took bq-sparse for sparse blocks.
-  return std::ranges::any_of(program_backends().all(), [&](const BackendInfo& info) {
-    id.backend = info.name;
-    if (!holds_ok(results.solves, id, here)) return false;
-    const Solve& solve = *results.solves.find(id);
-    return !solve.choice.empty() || (info.name == "bq-sparse" && solve.backend_settings.empty() &&
-                                     one.job.instance.sparse());
-  });
+  return digest(earlier.id) == digest(id) && same_machine(earlier.context.value_or(here), here);
 }
 
 /// OpenBLAS silently takes its own choice for a name that it does not know.
@@ -70,13 +41,6 @@ void check_kernel(const std::string& wanted, const std::string& ran) {
                   ran, wanted));
 }
 
-/// A round that was not optimal if there is one, or else the one of median time.
-Solve typical_solve(std::vector<Solve> rounds) {
-  if (!rounds.back().ok()) return rounds.back();
-  std::ranges::sort(rounds, {}, [](const Solve& solve) { return solve.seconds->solve; });
-  return rounds[rounds.size() / 2];
-}
-
 class Runner {
  public:
   Runner(const Launcher& launcher, ResultFile& results, std::string title, bool name_failures)
@@ -84,33 +48,20 @@ class Runner {
         results_(results),
         title_(std::move(title)),
         name_failures_(name_failures),
+        forecaster_(launcher),
         choose_kernel_(launcher) {}
 
   /// Forecasts every case first, so that bad input shows before anything runs.
   void plan(const std::vector<Case>& cases) {
-    Forecaster forecaster(launcher_);
-    std::map<std::string, std::size_t> group_index;
-    int stale = 0;
     for (const Case& one : cases) {
-      if (is_done(results_, one)) continue;
-      const Forecast forecast = forecaster(one);
-      const bool runs = forecast.refusal.empty();
-      if (runs && one.job.dump.empty() && was_ok(results_, one)) ++stale;
-      if (!runs && !one.job.dump.empty()) {
-        throw InputError("--dump: the case cannot run: " + forecast.refusal);
-      }
-      const std::size_t group = group_index.try_emplace(one.group, groups_.size()).first->second;
-      groups_.resize(group_index.size());
-      groups_[group].push_back({&one, Record{identify(one)}, forecast,
-                                runs ? forecast.seconds / one.rounds : 0, runs ? one.rounds : 1});
-      seconds_left_ += runs ? forecast.seconds : 0;
-      ++total_;
+      std::visit([&]<class Job>(const Job&) { plan(one, typename Job::Entry{identify(one)}); },
+                 one.job);
     }
     for (const Record& kept : results_.records.all()) say_once(kept.remarks);
     for (const Solve& kept : results_.solves.all()) say_once(kept.remarks);
-    if (stale > 0) {
+    if (stale_ > 0) {
       progress_.note(fmt::format("{}: {} cases ran on another machine or platform, and run again",
-                                 title_, stale));
+                                 title_, stale_));
     }
     if (total_ < cases.size()) {
       progress_.note(fmt::format("{}: {} of {} cases are done already", title_,
@@ -124,7 +75,8 @@ class Runner {
       const int rounds = std::ranges::max(group, {}, &Running::rounds_left).rounds_left;
       for (int left = rounds; left > 0; --left) {
         for (Running& running : group) {
-          if (running.rounds_left == left) advance(running);
+          if (running.rounds_left != left) continue;
+          std::visit([&](auto& entry) { advance(running, entry); }, running.entry);
         }
       }
     }
@@ -133,43 +85,73 @@ class Runner {
   }
 
  private:
-  void advance(Running& running) {
-    Record& record = running.record;
+  /// Null unless the results hold the case as ok, from any machine.
+  template <class Entry>
+  const Entry* earlier_ok(const Entry& entry) {
+    const Entry* earlier = results_.list_for(entry).find(entry.id);
+    return earlier != nullptr && earlier->ok() ? earlier : nullptr;
+  }
+
+  template <class Entry>
+  void plan(const Case& one, const Entry& blank) {
+    const bool dumps = one.measure() != nullptr && !one.measure()->dump.empty();
+    const Entry* earlier = dumps ? nullptr : earlier_ok(blank);
+    if (earlier != nullptr && ran_alike(*earlier, blank.id, results_.context())) return;
+    Running running{&one, blank, forecaster_(one)};
+    if (running.forecast.refusal.empty()) {
+      running.round_seconds = running.forecast.seconds / one.rounds;
+      running.rounds_left = one.rounds;
+      seconds_left_ += running.forecast.seconds;
+      if (earlier != nullptr) ++stale_;
+    } else if (dumps) {
+      throw InputError("--dump: the case cannot run: " + running.forecast.refusal);
+    }
+    const std::size_t group = group_index_.try_emplace(one.group, groups_.size()).first->second;
+    groups_.resize(group_index_.size());
+    groups_[group].push_back(std::move(running));
+    ++total_;
+  }
+
+  template <class Entry>
+  void advance(Running& running, Entry& entry) {
     const double start = progress_.elapsed();
     const Forecast& forecast = running.forecast;
     if (forecast.refusal.empty()) {
-      progress_.show(fmt::format("{} [{}/{}] {}", title_, finished_, total_, case_label(record.id)),
-                     seconds_left_);
-      run_round(running);
+      progress_.show(
+          fmt::format("{} [{}/{}] {}", title_, finished_, total_, case_label(entry.asked())),
+          seconds_left_);
+      run_round(running, entry);
     } else {
-      record.reason = forecast.refusal;
-      if (forecast.over_budget) record.estimate = {forecast.seconds, forecast.bytes};
+      entry.reason = forecast.refusal;
+      if constexpr (requires { entry.estimate; }) {
+        if (forecast.over_budget) entry.estimate = {forecast.seconds, forecast.bytes};
+      }
     }
     seconds_left_ -= running.round_seconds * running.rounds_left;
     running.round_seconds = progress_.elapsed() - start;
-    running.rounds_left = record.ok() ? running.rounds_left - 1 : 0;
+    running.rounds_left = entry.ok() ? running.rounds_left - 1 : 0;
     seconds_left_ += running.round_seconds * running.rounds_left;
-    if (running.rounds_left == 0) finish(running);
+    if (running.rounds_left == 0) finish(entry);
   }
 
-  void run_round(Running& running) {
+  template <class Entry>
+  void run_round(const Running& running, Entry& entry) {
     const Placement& placement = running.one->placement;
     try {
-      running.one->whole_solve ? solve_once(running) : measure_once(running);
+      entry.add_round(round_of(running, entry));
+      say_once(entry.remarks);
     } catch (const WorkerFailure& failure) {
-      running.solves.clear();
-      running.record.status = Status::failed;
-      running.record.reason = failure.what();
+      entry.fail(failure.what());
       if (!placement.simulated() && !launcher_.lack_of_cores(placement.ranks).empty()) {
-        running.record.id.mode = Mode::oversubscribed;
+        entry.id.mode = Mode::oversubscribed;
       }
     }
   }
 
-  void measure_once(Running& running) {
+  Record round_of(const Running& running, const Record& /*so_far*/) {
     const Case& one = *running.one;
-    MeasureJob job = one.job;
-    job.samples = (one.job.samples + running.rounds_left - 1) / one.rounds;
+    MeasureJob job = *one.measure();
+    job.samples = (job.samples + running.rounds_left - 1) / one.rounds;
     if (running.rounds_left > 1) job.dump.clear();
     if (one.placement.simulated()) job.warmup_seconds = 0;  // simulated milliseconds are dear
     Placement placement = one.placement;
@@ -179,18 +161,13 @@ class Runner {
     for (const Seat& seat : round.id.seats) {
       check_kernel(one.placement.blas_kernel, seat.blas_kernel);
     }
-    say_once(round.remarks);
-    running.record.add_round(std::move(round));
+    return round;
   }
 
-  void solve_once(Running& running) {
+  Solve round_of(const Running& running, const Solve& /*so_far*/) {
     const Case& one = *running.one;
-    const Solve& solve = running.solves.emplace_back(
-        run_solve(launcher_, {.instance = one.job.instance, .backend = one.job.backend},
-                  one.placement.ranks, running.forecast.silence_limit));
-    say_once(solve.remarks);
-    running.record.status = solve.ok() ? Status::ok : Status::failed;
-    running.record.reason = solve.reason;
+    return launcher_.run(std::get<SolveJob>(one.job), one.placement,
+                         running.forecast.silence_limit);
   }
 
   void say_once(const std::vector<std::string>& remarks) {
@@ -199,34 +176,30 @@ class Runner {
     }
   }
 
-  void finish(Running& running) {
+  template <class Entry>
+  void finish(const Entry& entry) {
     ++finished_;
-    const Record& record = running.record;
-    if (record.status == Status::failed) {
-      all_ok_ = false;
-      if (name_failures_)
-        progress_.note(fmt::format("{} failed: {}", case_label(record.id), record.reason));
-    }
-    if (record.status == Status::skipped && was_ok(results_, *running.one)) return;
-    if (!running.one->whole_solve) {
-      results_.records.renew(record);
-    } else if (!running.solves.empty()) {
-      results_.solves.renew(typical_solve(std::move(running.solves)));
-    } else {
-      results_.solves.renew({record.id, name_of(record.status), record.reason});
-    }
-    if (record.status != Status::skipped) results_.save();  // a skip costs nothing to redo
+    if (entry.skipped() && earlier_ok(entry) != nullptr) return;
+    results_.list_for(entry).renew(entry);
+    if (entry.skipped()) return;  // a skip costs nothing to redo
+    results_.save();
+    all_ok_ &= entry.ok();
+    if (entry.ok() || !name_failures_) return;
+    progress_.note(fmt::format("{} failed: {}", case_label(entry.asked()), entry.reason));
   }
 
   const Launcher& launcher_;
   ResultFile& results_;
   std::string title_;
   bool name_failures_;
+  Forecaster forecaster_;
   KernelChooser choose_kernel_;
+  std::map<std::string, std::size_t> group_index_;
   std::vector<std::vector<Running>> groups_;
   Progress progress_;
   std::set<std::string> said_;
   double seconds_left_ = 0;
+  int stale_ = 0;
   std::size_t total_ = 0;
   std::size_t finished_ = 0;
   bool all_ok_ = true;

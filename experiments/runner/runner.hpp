@@ -8,8 +8,8 @@
 
 namespace bqbench {
 
-/// Runs the cases that `results` does not hold as ok, and saves each record as it ends. Of
-/// a whole solve it keeps the round of median time. Returns whether none of them failed.
+/// Runs the cases that `results` does not hold as ok, and saves each record as it ends.
+/// Returns whether none of them failed.
 ///
 /// Cases on one instance take turns, each round in a fresh process, so that a drift of the
 /// machine's speed, or one lucky memory layout, does not favour one of them.

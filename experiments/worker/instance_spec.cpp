@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <filesystem>
 #include <limits>
 #include <tuple>
@@ -72,11 +71,11 @@ void InstanceSpec::fields(Fields& io) {
   io("mu", mu);
 }
 
-bool InstanceSpec::sparse() const {
-  if (!random()) return folder.empty();
-  return std::ranges::any_of(stage_sizes(*this), [](const StageSize& stage) {
-    return stage.nonzeros < stage.rows * (stage.columns + stage.parent_columns);
-  });
+void Subject::fields(Fields& io) {
+  io("backend", backend);
+  io("instance", instance);
+  io("split", split);
+  io("clock", clock);
 }
 
 TreeShape shape_of(const InstanceSpec& spec) {

@@ -29,8 +29,16 @@ struct InstanceSpec {
   void fields(Fields& io);
   [[nodiscard]] bool generated() const { return folder.empty() && smps.empty(); }
   [[nodiscard]] bool random() const { return generated() && design.model.empty(); }
-  /// Whether it is known to have sparse blocks before it is loaded.
-  [[nodiscard]] bool sparse() const;
+};
+
+/// What a timed job is of. With its placement, this identifies a case.
+struct Subject {
+  std::string backend;
+  InstanceSpec instance;
+  std::string split = "balanced";
+  ClockKind clock = ClockKind::counted;  ///< under the simulator
+
+  void fields(Fields& io);
 };
 
 /// Of a random instance.

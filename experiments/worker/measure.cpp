@@ -14,9 +14,7 @@
 namespace bqbench {
 
 void MeasureJob::fields(Fields& io) {
-  io("backend", backend);
-  io("instance", instance);
-  io("split", split);
+  Subject::fields(io);
   io("samples", samples);
   io("warmup", warmup);
   io("warmup_seconds", warmup_seconds);
@@ -25,7 +23,6 @@ void MeasureJob::fields(Fields& io) {
   io("probe_peak", probe_peak);
   io("probe_bandwidth", probe_bandwidth);
   io("dump", dump);
-  io("clock", clock);
   io("map_latencies", map_latencies);
   io("map_bandwidths", map_bandwidths);
 }
@@ -47,11 +44,9 @@ Record perform(const MeasureJob& job, const Worker& worker) {
     measurement.verify();
   } catch (const NoConvergence& failure) {
     measurement.verify();
-    record.reason = failure.what() + (record.ok() ? "" : "; " + record.reason);
-    record.status = Status::failed;
+    record.fail(failure.what() + (record.ok() ? "" : "; " + record.reason));
   } catch (const Breakdown& breakdown) {
-    record.status = Status::failed;
-    record.reason = breakdown.what();
+    record.fail(breakdown.what());
   } catch (const InputError& refusal) {  // of one back-end; the sweep goes on
     record.status = Status::skipped;
     record.reason = refusal.what();

@@ -10,10 +10,9 @@
 namespace bqbench {
 
 /// One process's share of a case.
-struct MeasureJob {
-  std::string backend;
-  InstanceSpec instance;
-  std::string split = "balanced";
+struct MeasureJob : Subject {
+  using Entry = Record;
+
   int samples = 1;
   int warmup = 1;                 ///< untimed passes
   double warmup_seconds = 0.005;  ///< if there are any, they go on for at least so long
@@ -22,7 +21,6 @@ struct MeasureJob {
   bool probe_bandwidth = false;
   bool probe_automatic = false;
   std::string dump = {};
-  ClockKind clock = ClockKind::counted;  ///< under the simulator
   /// On the counted clock, one more pass is timed on each network of this grid.
   std::vector<double> map_latencies = {};
   std::vector<double> map_bandwidths = {};

@@ -10,13 +10,10 @@
 
 namespace bqbench {
 
-/// The name that stands for `default_backends`.
-inline constexpr const char* kAutomaticBackend = "auto";
+/// One whole solve of an LP. Its `backend` names an `LpSolver`.
+struct SolveJob : Subject {
+  using Entry = Solve;
 
-/// One whole interior-point solve.
-struct SolveJob {
-  InstanceSpec instance;
-  std::string backend = kAutomaticBackend;
   std::string lp = "feasible";  ///< the kind of LP to generate, unless the instance is SMPS
   int max_iterations = LpOptions().max_iterations;
   bool presolve = true;

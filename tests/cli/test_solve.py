@@ -92,6 +92,17 @@ def test_two_ranks_write_the_solution_of_one(program, grain):
         assert one == two
 
 
+def test_auto_and_the_backend_of_its_choice_are_two_cases(program, grain):
+    words = ["run", "--solve", "--smps", grain, "--backend", "auto,bq-sparse", "--resume",
+             "--out", "out.json"]
+    assert "auto NP=1 grain.sto" in program(*words).stdout
+    solves = program.results()["solves"]
+    assert [(one["backend"], "choice" in one) for one in solves] == [
+        ("bq-sparse", True), ("bq-sparse", False)]
+    assert "2 of 2 cases are done already" in program(*words).stderr
+    assert "2 passed" in program("check", "out.json", "out.json").stdout
+
+
 def test_every_backend_solves_the_example(program, grain):
     names = backend_names(program)
     assert "bq-qr" in names

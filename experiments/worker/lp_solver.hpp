@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+#include "experiments/worker/solve.hpp"
+
+namespace bqbench {
+
+/// A way to solve whole LPs: our interior-point method on some back-end, or an outside program.
+struct LpSolver {
+  /// Its name, its limits and the cost of an iteration, which a plan reads as a back-end's.
+  BackendInfo info;
+  /// Collective. Notes in `result` the time, the memory and what else only it knows.
+  std::function<LpSolution(const LinearProgram&, const SolveJob&, const Worker&, Solve& result)>
+      solve;
+};
+
+/// Our method on the back-end `name`, or on those that `auto` chooses. Ignores letter case, and
+/// throws InputError for an unknown name. `backends` must outlive the solver.
+LpSolver find_lp_solver(const Registry& backends, std::string_view name);
+
+}  // namespace bqbench
