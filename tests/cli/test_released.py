@@ -8,11 +8,18 @@ import pytest
 
 RELEASES = sorted((Path(__file__).parents[1] / "released").iterdir())
 SWEEPS = ["sweep.json", "simulated.json", "failed.json"]
+# The cases of each release's sweep.json: how many ran, and how many were skipped.
+COUNTS = {"9bd539c": (9, 2), "1545e96": (13, 3)}
 
 
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name, autouse=True)
-def stored(request, program):
-    shutil.copytree(request.param, program.folder, dirs_exist_ok=True)
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture(autouse=True)
+def stored(release, program):
+    shutil.copytree(release, program.folder, dirs_exist_ok=True)
     return {name: program.results(name) for name in SWEEPS}
 
 
@@ -32,6 +39,13 @@ def test_merge_loses_nothing(program, stored):
     assert all(entry in merged for name in SWEEPS[1:] for entry in entries(stored[name]))
 
 
+def test_the_result_of_a_solve_keeps_every_field(program):
+    for file in [*program.folder.glob("solve.json"), *program.folder.glob("infeasible.json")]:
+        program("merge", file, "--out", "out.json")
+        [merged] = program.results()["solves"]
+        assert {**merged, "context": program.results()["context"]} == json.loads(file.read_text())
+
+
 def test_plot_shows_every_case(program, stored):
     shown = program("plot", *SWEEPS, "solve.json", "--out", "out").stdout
     rows = (program.folder / "out/sweep.csv").read_text().splitlines()[1:]
@@ -40,8 +54,9 @@ def test_plot_shows_every_case(program, stored):
     assert "grain.sto" in shown and "optimal" in (program.folder / "out/report.html").read_text()
 
 
-def test_check_matches_the_cases_with_todays(program, stored):
-    assert "9 passed, 2 not compared" in program("check", "sweep.json", "sweep.json").stdout
+def test_check_matches_the_cases_with_todays(program, stored, release):
+    verdict = "{} passed, {} not compared".format(*COUNTS[release.name])
+    assert verdict in program("check", "sweep.json", "sweep.json").stdout
     program("run", "spec.json", "--out", "out.json")
     today = program.results()
     assert len(entries(today)) == len(entries(stored["sweep.json"]))
@@ -51,17 +66,18 @@ def test_check_matches_the_cases_with_todays(program, stored):
         today[kind] = [{**old, **{key: new[key] for key in ("backend", "ranks", "instance")}}
                        for old, new in zip(stored["sweep.json"][kind], today[kind])]
     (program.folder / "out.json").write_text(json.dumps(today))
-    assert "9 passed, 2 not compared" in program("check", "sweep.json", "out.json").stdout
+    assert verdict in program("check", "sweep.json", "out.json").stdout
 
 
-def test_resume_keeps_what_is_done(program, stored):
+def test_resume_keeps_what_is_done(program, stored, release):
+    ran, skipped = COUNTS[release.name]
     program.records("--block", "1x1", "--k", 1)
     earlier = {**stored["sweep.json"], "context": program.results()["context"]}  # this machine
     (program.folder / "sweep.json").write_text(json.dumps(earlier))
     done = program("run", "spec.json", "--resume", "--out", "sweep.json")
-    assert "9 of 11 cases are done already" in done.stderr
+    assert f"{ran} of {ran + skipped} cases are done already" in done.stderr
     resumed = entries(program.results("sweep.json"))
-    assert len(resumed) == 11
+    assert len(resumed) == ran + skipped
     assert all(entry in resumed for entry in entries(earlier) if entry["status"] != "skipped")
 
 
