@@ -37,6 +37,9 @@ function(bqbench_add_tests folder)
   add_test(NAME ${folder} COMMAND ${name})
   set_tests_properties(${folder} PROPERTIES
     LABELS serial ENVIRONMENT "${test_environment}" TIMEOUT 900)
+  if(BQBENCH_SANITIZE AND arg_RANKS)
+    set(arg_RANKS 2)  # more ranks than cores are slow under the sanitizers
+  endif()
   foreach(ranks IN LISTS arg_RANKS)
     add_test(NAME ${folder}.${ranks}-ranks
       COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} ${CMAKE_CROSSCOMPILING_EMULATOR}
