@@ -22,7 +22,7 @@ target_link_libraries(bqbench_solver_objects
 
 bqbench_unite_folders(bqbench_solver_objects)
 
-set_source_files_properties(ipm/kernels.cpp PROPERTIES
+set_source_files_properties(ipm/kernels/kernels.cpp PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;$<$<CONFIG:Release>:-O2>")
 
 add_library(bqbench_solvers SHARED ${linkage_sources})

@@ -1,39 +1,24 @@
 #include "solvers/ipm/iterate.hpp"
 
-#include "solvers/ipm/predictor_corrector.hpp"
-#include "solvers/ipm/presolve.hpp"
+#include "solvers/ipm/search.hpp"
 
 namespace bqbench {
-namespace {
-
-constexpr int kMostStepsToMu = 300;
-
-ipm::StandardForm presolved_form(const LinearProgram& lp) {
-  const std::vector<double> cost = ipm::expected_cost(lp);
-  const ipm::Problem problem = ipm::as_problem(lp, cost);
-  return ipm::StandardForm(ipm::Presolve(problem).reduced());
-}
-
-}  // namespace
 
 Tree standard_tree(const LinearProgram& lp) {
-  return presolved_form(lp).tree;
+  const std::vector<double> cost = ipm::expected_cost(lp);
+  const LpOptions options;
+  return ipm::Search(ipm::as_problem(lp, cost), {}, options).form().tree;
 }
 
 IterateSystem system_at_mu(const LinearProgram& lp, double mu,
                            std::span<const BackendInfo> backends) {
-  const ipm::StandardForm form = presolved_form(lp);
-  ipm::PredictorCorrector method(form, backends);
-  IterateSystem system{form.tree, {}, {}};
-  for (; method.state().mu > mu && system.iterations < kMostStepsToMu; ++system.iterations) {
-    try {
-      method.step();
-    } catch (const ipm::NumericalFailure&) {
-      break;  // the caller sees from the mu reached
-    }
-  }
-  system.mu = method.state().mu;
-  system.d_ratio = method.normal_equations(system.d, system.b);
+  const std::vector<double> cost = ipm::expected_cost(lp);
+  const LpOptions options{.tolerance = 0};
+  ipm::Search search(ipm::as_problem(lp, cost), backends, options);
+  const LpSolution end = search.run([&] { return search.method()->state().mu <= mu; });
+  if (search.method() == nullptr) throw ipm::NumericalFailure(end.reason);
+  IterateSystem system{search.form().tree, {}, {}, search.method()->state().mu, 0, end.iterations};
+  system.d_ratio = search.method()->normal_equations(system.d, system.b);
   return system;
 }
 

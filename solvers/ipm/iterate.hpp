@@ -9,7 +9,7 @@
 namespace bqbench {
 
 /// The matrix A that the interior-point method factorizes for `lp`: presolved, scaled, and with
-/// slack columns. It keeps the rows that `solve_lp` drops only because of their costs. Collective.
+/// slack columns. Collective.
 Tree standard_tree(const LinearProgram& lp);
 
 /// The system (A D A^T) dy = b of a predictor step.

@@ -1,62 +1,60 @@
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <optional>
-#include <span>
-#include <string>
-#include <string_view>
 
-#include "solvers/ipm/predictor_corrector.hpp"
-#include "solvers/ipm/presolve.hpp"
+#include "solvers/ipm/presolve/presolve.hpp"
+#include "solvers/ipm/progress.hpp"
 #include "solvers/ipm/solve_lp.hpp"
+#include "solvers/ipm/step/predictor_corrector.hpp"
 
 namespace bqbench::ipm {
 
-/// Takes steps on one problem, and decides when to stop. All functions are collective.
+/// The main loop on one problem, with every stop and every recovery. All functions are collective.
 class Search {
  public:
+  /// Looks for a proof that there is no optimum. It adds its iterations to the solution, and
+  /// returns true if it has also given that a final status.
+  using Prover = std::function<bool(LpSolution&)>;
+
   /// The arguments, and what `problem` views, must outlive the search.
   Search(const Problem& problem, std::span<const BackendInfo> backends, const LpOptions& options,
-         std::string_view task);
+         std::string_view task = {});
 
-  /// Steps until the optimum, the iteration limit or a failure. With `pause_in_doubt` it returns
-  /// nothing once the iterates look as if there were no optimum, and can then be run again.
-  std::optional<LpStatus> run(bool pause_in_doubt);
+  /// Steps until `arrived()`, which it reports as optimal, or until another status.
+  LpSolution run(const std::function<bool()>& arrived, Prover prover = {});
 
-  /// The best iterate near the optimum, or else the present one. Its status is not set.
-  [[nodiscard]] LpSolution solution() const;
-  [[nodiscard]] const std::string& reason() const { return reason_; }
+  /// Whether the iterate meets `tolerance` in the LP as stated.
+  bool is_optimal(double tolerance);
+
+  [[nodiscard]] const StandardForm& form() const { return form_; }
+  /// Null until a starting point is found.
+  [[nodiscard]] PredictorCorrector* method() const { return method_.get(); }
 
  private:
-  /// The last iteration at which a measure fell markedly, or was small enough.
-  struct Progress {
-    double mark = kInfinity;
-    int fell = 0;
-    int fine = 0;
-
-    void note(double value, double goal, int iteration);
-  };
-
-  bool reached_optimum();
-  [[nodiscard]] LpSolution judge_iterate() const;
-  [[nodiscard]] bool in_doubt() const;
-  [[nodiscard]] bool stalled() const;
+  void start();
   void step();
+  bool mend_linear_algebra(bool broke_down);
+  bool start_again();
+  [[nodiscard]] std::optional<LpStatus> asked_to_stop() const;
+  [[nodiscard]] LpSolution judge_iterate() const;
+  /// With the best iterate near the optimum, or else the present one.
+  [[nodiscard]] LpSolution solution(LpStatus status, std::string reason = {}) const;
 
   Problem problem_;
   std::span<const BackendInfo> backends_;
-  const LpOptions* options_;
+  const LpOptions& options_;
   std::string_view task_;
-  std::optional<Presolve> presolve_;
+  Presolve presolve_;
   StandardForm form_;
-  std::optional<PredictorCorrector> method_;
+  std::unique_ptr<NewtonSystem> system_;
+  Regularization regularization_;
+  std::unique_ptr<PredictorCorrector> method_;
+  std::unique_ptr<Progress> progress_;
   std::optional<LpSolution> best_;  // of the iterates that came near enough to be judged
-
   int iterations_ = 0;
-  double first_size_ = 0;
-  Progress primal_;
-  Progress dual_;
-  Progress mu_;
-  std::string reason_;
+  int proof_iterations_ = 0;
 };
 
 }  // namespace bqbench::ipm

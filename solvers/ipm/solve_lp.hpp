@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -12,7 +13,15 @@
 
 namespace bqbench {
 
-enum class LpStatus { optimal, infeasible, unbounded, iteration_limit, numerical_failure };
+enum class LpStatus {
+  optimal,
+  infeasible,
+  unbounded,
+  iteration_limit,
+  numerical_failure,
+  time_limit,
+  interrupted
+};
 
 std::string_view to_string(LpStatus status);
 
@@ -23,13 +32,16 @@ struct LpOptions {
   /// Hears of each iteration on every rank. `task` is empty for the LP itself, or else names the
   /// auxiliary LP that looks for a certificate.
   std::function<void(std::string_view task, const Iteration&)> observer = {};
+  /// Asked on every rank between iterations, so set it on all or none. If one returns a status,
+  /// such as `time_limit` or `interrupted`, the solve ends with that and its best iterate.
+  std::function<std::optional<LpStatus>()> stop = {};
 };
 
 /// Vectors are laid out as the LP's tree; the rest is the same on all ranks.
 struct LpSolution {
   LpStatus status = LpStatus::numerical_failure;
-  std::string reason;  ///< unless optimal
-  int iterations = 0;  ///< with those spent on a certificate
+  std::string reason = {};  ///< unless optimal
+  int iterations = 0;       ///< with those spent on a certificate
   double objective = 0;
   double primal_residual = 0;
   double dual_residual = 0;
@@ -39,7 +51,7 @@ struct LpSolution {
   /// The objective's slope in each row's bound, so with the node's probability in it.
   std::vector<double> y;
   /// If infeasible, Farkas multipliers of the rows, unless two bounds cross. If unbounded, a ray.
-  std::vector<double> certificate;
+  std::vector<double> certificate = {};
 };
 
 /// Solves by the primal-dual interior-point method. It starts with the first of `backends`, and

@@ -8,11 +8,11 @@
 
 #include "generators/lp/random_lp.hpp"
 #include "generators/random/random_instance.hpp"
+#include "solvers/ipm/form/standard_form.hpp"
 #include "solvers/ipm/iterate.hpp"
-#include "solvers/ipm/krylov.hpp"
-#include "solvers/ipm/presolve.hpp"
+#include "solvers/ipm/presolve/presolve.hpp"
 #include "solvers/ipm/solve_lp.hpp"
-#include "solvers/ipm/standard_form.hpp"
+#include "solvers/ipm/step/krylov.hpp"
 #include "solvers/model/errors.hpp"
 #include "tests/solvers/ipm/small_lp.hpp"
 #include "tests/support/world.hpp"
@@ -171,7 +171,6 @@ TEST(ParallelIpm, RowsThatKeepAccountsLeaveNoTrace) {
   lp.row_upper = lp.row_lower;
 
   ipm::Presolve presolve(ipm::as_problem(lp, lp.cost));
-  presolve.remove_slack_rows();
   EXPECT_EQ(std::ranges::count(presolve.reduced().row_upper, kNone), tree.rows());
   const LpSolution solution = solve_by_default(lp);
   EXPECT_EQ(solution.status, LpStatus::optimal);
@@ -183,7 +182,6 @@ TEST(ParallelIpm, SubstitutesColumnsWhoseBoundsTheirRowsImply) {
     SCOPED_TRACE(seed);
     const LinearProgram lp = stock_lp(seed, world());
     ipm::Presolve presolve(ipm::as_problem(lp, lp.cost));
-    presolve.substitute_columns();
     const Tree reduced = ipm::StandardForm(presolve.reduced()).tree;
     const Node& leaf = reduced.nodes().back();
     EXPECT_LE(leaf.rows(), 2);
@@ -330,6 +328,20 @@ TEST(Ipm, StopsAtTheIterationLimit) {
   EXPECT_GT(solution.gap, 1e-8);
 }
 
+TEST(ParallelIpm, OneRankStopsAllWithTheIterateReached) {
+  const LinearProgram lp = random_lp(three_stages(), 1, LpKind::feasible, world()).lp;
+  int heard = 0;
+  const auto stop = [&]() -> std::optional<LpStatus> {
+    if (heard == 4 && world().rank() == world().size() - 1) return LpStatus::interrupted;
+    return std::nullopt;
+  };
+  const LpSolution stopped =
+      solve_by_default(lp, {.observer = [&](auto, auto&) { ++heard; }, .stop = stop});
+  EXPECT_EQ(stopped.status, LpStatus::interrupted);
+  EXPECT_EQ(stopped.iterations, 4);
+  EXPECT_EQ(stopped.x, solve_by_default(lp, {.max_iterations = 4}).x);
+}
+
 TEST(ParallelIpm, NamesCrossedBoundsAndRefusesMalformedData) {
   LinearProgram lp = random_lp(three_stages(), 1, LpKind::feasible, world()).lp;
   const Node& last = lp.tree.nodes().back();
@@ -359,6 +371,22 @@ TEST(Ipm, TheStandardFormKeepsWhatScenariosShare) {
     }
   }
   EXPECT_GT(smaller, 10);
+}
+
+TEST(Ipm, TheStandardTreeIsTheMatrixThatASolveFactorizes) {
+  const LinearProgram lp = stock_lp(1);
+  std::vector<double> analyzed;
+  struct Spy : Backend {
+    explicit Spy(std::vector<double>& rows) : seen(rows) {}
+    void analyze(const Tree& tree) override { seen.push_back(totals(tree).rows); }
+    void factorize(std::span<const double> /*d*/) override { throw Breakdown(0, "seen enough"); }
+    void solve(std::span<const double> /*b*/, std::span<double> /*dy*/) override {}
+    std::vector<double>& seen;
+  };
+  const auto create = [&](const BackendOptions&) { return std::make_unique<Spy>(analyzed); };
+  solve_lp(lp, std::vector{BackendInfo{"spy", "", create}});
+  EXPECT_EQ(analyzed.at(0), standard_tree(lp).rows());
+  EXPECT_LT(analyzed.at(0), lp.tree.rows());
 }
 
 TEST(ParallelIpm, GivesIteratesBeyondItsStoppingTest) {

@@ -8,7 +8,7 @@
 #include "generators/lp/random_lp.hpp"
 #include "generators/random/random_instance.hpp"
 #include "generators/random/stream.hpp"
-#include "solvers/ipm/multiplier.hpp"
+#include "solvers/ipm/kernels/tree_product.hpp"
 #include "solvers/ipm/solve_lp.hpp"
 #include "solvers/model/vectors.hpp"
 #include "tests/support/allocations.hpp"
@@ -50,11 +50,11 @@ Block magnitudes_of(const Block& block) {
 
 void expect_plain_products(const Tree& tree, ipm::Summands summands) {
   Instance plain = random_instance(tree, 1);
-  ipm::Multiplier multiplier(tree);
+  ipm::TreeProduct a(tree);
   std::vector<double> y(tree.rows(), NAN);
   std::vector<double> x(tree.columns(), NAN);
-  multiplier.multiply(plain.d, y, summands);
-  multiplier.multiply_transposed(plain.b, x, summands);
+  a.multiply(plain.d, y, summands);
+  a.multiply_transposed(plain.b, x, summands);
   if (summands == ipm::Summands::magnitudes) {
     plain.tree = tree.with_blocks([](const Node& node) {
       return NodeBlocks{magnitudes_of(node.a), magnitudes_of(node.t)};

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "solvers/ipm/form/scaling.hpp"
+
+namespace bqbench::ipm {
+
+/// The tree with its rows and columns scaled or dropped, and after each node's own columns one
+/// more for each row whose `slack` entry is not 0, holding that entry.
+/// Blocks that shared a pattern or their values still do.
+Tree scaled_with_slacks(const Tree& tree, const Scaling& scaling, const StageTable& slack);
+
+/// The tree with an identity matrix, times each of `signs`, to the right of each node's A.
+Tree with_identities(const Tree& tree, const std::vector<double>& signs);
+
+}  // namespace bqbench::ipm

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "solvers/model/linear_program.hpp"
+
+namespace bqbench::ipm {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// A view of: minimize constant + cost^T x subject to the bounds on A x and on x. Presolve and the
+/// search for certificates make variants of an LP by replacing some of the spans.
+struct Problem {
+  const Tree* tree = nullptr;
+  std::span<const double> probability;
+  std::span<const double> cost;  ///< with the probability in it
+  std::span<const double> lower;
+  std::span<const double> upper;
+  std::span<const double> row_lower;
+  std::span<const double> row_upper;
+  double constant = 0;
+};
+
+/// Names a row or column whose lower bound is above its upper one, if there is one. Collective.
+std::string crossed_bounds(const LinearProgram& lp);
+
+/// The costs of the deterministic equivalent, negated if `lp` maximizes.
+std::vector<double> expected_cost(const LinearProgram& lp);
+
+/// `cost` is `expected_cost(lp)`. Both must outlive the view.
+Problem as_problem(const LinearProgram& lp, std::span<const double> cost);
+
+}  // namespace bqbench::ipm

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "solvers/ipm/step/newton_system.hpp"
+
+namespace bqbench::ipm {
+
+/// Mehrotra's starting point in the norm that the node weights give; its residuals are not set.
+/// `d`, `work` and `products` are scratch of a point's sizes. Throws Breakdown. Collective.
+void find_starting_point(const StandardForm& form, NewtonSystem& system, std::span<double> d,
+                         Direction& work, Products& products, Point& point);
+
+}  // namespace bqbench::ipm
