@@ -1,7 +1,7 @@
 file(GLOB_RECURSE portable_sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER portable_sources EXCLUDE REGEX "/backends/(scalapack|cholmod|mumps|split|schur|dual|pcg)/[^/]*$")
+list(FILTER portable_sources EXCLUDE REGEX "/backends/rivals/([^/]*|(scalapack|suitesparse)/[^/]*)$")
 
-# Only these two files depend on which MPI and which peers are linked. The simulated worker
+# Only these two files depend on which MPI and which rivals are linked. The simulated worker
 # compiles them again and reuses every other object file.
 set(linkage_sources
   "${CMAKE_CURRENT_SOURCE_DIR}/parallel/communicator.cpp"
@@ -10,7 +10,7 @@ list(REMOVE_ITEM portable_sources ${linkage_sources})
 set(BQBENCH_LINKAGE_SOURCES ${linkage_sources} PARENT_SCOPE)
 
 # The kernels unroll what they must by hand; -O3 would only double the time to compile them.
-set_source_files_properties(backends/simd/kernels.cpp backends/qr/kernels.cpp PROPERTIES
+set_source_files_properties(linalg/tiles/kernels.cpp backends/qr/kernels.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 
 add_library(bqbench_solver_objects OBJECT ${portable_sources})
@@ -33,22 +33,19 @@ target_include_directories(bqbench_solvers PUBLIC
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/bqbench>")
 target_link_libraries(bqbench_solvers PUBLIC MPI::MPI_CXX PRIVATE bqbench_solver_objects)
 
-# Further arguments name more folders that need the same library.
-function(bqbench_add_peer folder library)
-  if(${folder}_FOUND)
-    set(folders ${folder} ${ARGN})
-    list(TRANSFORM folders REPLACE ".+" "backends/\\0/*.cpp")
-    file(GLOB sources CONFIGURE_DEPENDS ${folders})
-    string(TOUPPER ${folder} name)
+# Further arguments are the files under backends/rivals that need this library.
+function(bqbench_add_rivals package library)
+  if(BQBENCH_PEERS AND ${package}_FOUND)
+    list(TRANSFORM ARGN REPLACE ".+" "backends/rivals/\\0.cpp")
+    file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+    string(TOUPPER ${package} name)
     target_sources(bqbench_solvers PRIVATE ${sources})
     target_compile_definitions(bqbench_solvers PRIVATE BQBENCH_WITH_${name})
     target_link_libraries(bqbench_solvers PRIVATE ${library})
   endif()
 endfunction()
 
-if(BQBENCH_PEERS)
-  bqbench_add_peer(scalapack PkgConfig::scalapack)
-  bqbench_add_peer(cholmod bqbench_dep::cholmod split schur dual pcg)
-  bqbench_add_peer(mumps bqbench_dep::mumps)
-endif()
+bqbench_add_rivals(scalapack PkgConfig::scalapack scalapack/*)
+bqbench_add_rivals(cholmod bqbench_dep::cholmod suitesparse/* cholmod* split schur dual pcg)
+bqbench_add_rivals(mumps bqbench_dep::mumps mumps)
 bqbench_unite_folders(bqbench_solvers)

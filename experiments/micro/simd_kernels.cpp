@@ -22,7 +22,7 @@ void simd_kernel(benchmark::State& state, SimdStep step, Kernel kernel) {
   const auto n = static_cast<int>(state.range(1));
   const Instance star =
       random_instance(random_tree(regular_shape(m, n, std::vector{kLeaves}), 1), 1);
-  const simd::Target target = simd::supported_targets().front();
+  const simd::Target target = simd::kernels_for(common_instruction_set());
   const std::vector<simd::WavePlan> plans = simd::plan_waves(star.tree, target.lanes, kernel);
   simd::Packer packer(star.tree, plans, target);
   simd::SingleNodes singles(star.tree, plans, target, kernel, packer);
@@ -55,7 +55,7 @@ void simd_kernel(benchmark::State& state, SimdStep step, Kernel kernel) {
                        : step == SimdStep::factorize_leaves ? kLeaves * node_flops(m, n, n, true)
                                                             : node_flops(m, n, 0, false);
   state.counters["flops"] = {flops, benchmark::Counter::kIsIterationInvariantRate};
-  state.SetLabel(std::string(target.name));
+  state.SetLabel(std::string(common_instruction_set().name));
 }
 
 void simd_block_sizes(benchmark::internal::Benchmark* family) {

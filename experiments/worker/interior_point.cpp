@@ -162,9 +162,7 @@ LpSolution solve_by_interior_point(const LinearProgram& lp, const SolveJob& job,
 LpSolver find_lp_solver(const Registry& backends, std::string_view name) {
   if (lower_case(name) != kAutomaticBackend) return {backends.find(name), solve_by_interior_point};
   const auto cost = [&backends](std::span<const StageSize> stages) {
-    const StageSize& last = stages.back();
-    const bool sparse = last.nonzeros < last.rows * (last.columns + last.parent_columns);
-    return backends.find(sparse ? "bq-sparse" : "bq-simd").cost(stages);
+    return choose_backends(backends, stages, 1).backends.front().cost(stages);
   };
   return {{kAutomaticBackend, "the back-end that is forecast to be fastest", {}, cost, true},
           solve_by_interior_point};

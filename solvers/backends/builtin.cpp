@@ -1,15 +1,9 @@
-#include "solvers/backends/cholmod/cholmod.hpp"
-#include "solvers/backends/dual/dual.hpp"
-#include "solvers/backends/mumps/mumps.hpp"
 #include "solvers/backends/paper/paper.hpp"
-#include "solvers/backends/pcg/pcg.hpp"
 #include "solvers/backends/qr/qr.hpp"
 #include "solvers/backends/registry.hpp"
-#include "solvers/backends/scalapack/scalapack.hpp"
-#include "solvers/backends/schur/schur.hpp"
+#include "solvers/backends/rivals/rivals.hpp"
 #include "solvers/backends/simd/simd.hpp"
 #include "solvers/backends/sparse/sparse.hpp"
-#include "solvers/backends/split/split.hpp"
 
 namespace bqbench {
 

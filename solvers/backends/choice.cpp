@@ -1,5 +1,4 @@
-// The choice of `auto`: the back-end whose factorization and solve are forecast to take least time.
-// Only the ratios of the forecasts matter. Their rates are those of one core with AVX-512.
+// The choice of `auto`. It ranks what the back-ends predict of themselves, and knows none of them.
 
 #include "solvers/backends/choice.hpp"
 
@@ -7,139 +6,119 @@
 
 #include <algorithm>
 #include <array>
-#include <optional>
+#include <cmath>
+#include <utility>
 
 #include "solvers/backends/effort.hpp"
-#include "solvers/backends/sparse/forecast.hpp"
+#include "solvers/model/errors.hpp"
 
 namespace bqbench {
 namespace {
 
-/// Even with all its fill, bq-sparse keeps up on blocks as sparse as this. It is then chosen
-/// without an analysis that it would have to repeat.
-constexpr double kSurelySparse = 0.05;
-/// Below this, a forecast takes longer than all factorizations of a solve.
-constexpr double kFewFlops = 5e4;
-/// If sparse blocks spare bq-sparse this share of the flops, presolve and shared values usually
-/// spare it more.
-constexpr double kDecisiveSaving = 0.5;
-/// How many times the memory of bq-sparse another back-end may take to store zeros.
+/// How many times the memory of the leanest back-end another may take, with the tree's own.
 constexpr double kMostMemory = 4;
 
-/// Sums over the whole tree.
-struct Census {
-  double rows = 0;
-  double columns = 0;
-  double nonzeros = 0;
-  double block_entries = 0;   ///< of A and T, with their zeros
-  double factor_entries = 0;  ///< of dense BQ
-  double bq_flops = 0;
-  double gram_flops = 0;  ///< to form A D A^T from dense blocks
-  double sparse_nodes = 0;
-};
+/// Adds `alike.nodes` nodes, whose children have `rows_below` rows for each of them.
+void count_nodes(Census& census, const StageSize& alike, double rows_below, bool leaf) {
+  const auto [nodes, m, n, p, nonzeros] = alike;
+  census.rows += nodes * m;
+  census.columns += nodes * n;
+  census.nonzeros += nodes * nonzeros;
+  census.block_entries += nodes * m * (n + p);
+  census.dense_entries +=
+      nodes * (m * (n + p) + triangle_entries(m) + (leaf ? 0 : triangle_entries(n)));
+  census.dense_flops += nodes * node_flops(m, n, p, leaf);
+  census.gram_flops += nodes * n * (m + rows_below) * (m + rows_below);
+}
 
 Census census_of(const Tree& tree) {
-  std::vector<double> rows_below(tree.nodes().size());
-  for (const Node& node : tree.nodes().subspan(1)) {
-    rows_below[node.parent] += node.owned ? node.rows() : 0;
-  }
-  for (const Wave& wave : tree.waves()) {
-    if (!wave.shared()) continue;
-    Team(tree.comm(), wave.holders).sum(std::span(rows_below).first(wave.last).subspan(wave.first));
-  }
-  std::array<double, 4> sums{};
+  const std::vector<double> rows_below =
+      sum_over_children(tree, [](const Node& child) { return child.rows(); });
+  Census own;
   for (int i = 0; i < std::ssize(rows_below); ++i) {
     const Node& node = tree.node(i);
     if (!node.owned) continue;
-    const double m = node.rows();
-    const double n = node.columns();
-    sums[0] += m * (n + node.t.columns());
-    sums[1] += triangle_entries(m) + (node.leaf ? 0 : triangle_entries(n));
-    sums[2] += n * (m + rows_below[i]) * (m + rows_below[i]);
-    sums[3] += node.a.pattern() ? 1 : 0;
+    const auto nonzeros = static_cast<double>(node.a.values().size() + node.t.values().size());
+    count_nodes(own, {1, 1.0 * node.rows(), 1.0 * node.columns(), 1.0 * node.t.columns(), nonzeros},
+                rows_below[i], node.leaf);
+    own.sparse |= node.a.pattern() != nullptr;
   }
+  std::array sums{own.rows,          own.columns,     own.nonzeros,   own.block_entries,
+                  own.dense_entries, own.dense_flops, own.gram_flops, own.sparse ? 1.0 : 0.0};
   tree.comm().sum(sums);
-  const TreeTotals whole = totals(tree);
-  return {whole.rows, whole.columns, whole.nonzeros, sums[0],
-          sums[1],    whole.flops,   sums[2],        sums[3]};
+  return {sums[0], sums[1], sums[2],     sums[3],           sums[4],
+          sums[5], sums[6], sums[7] > 0, tree.comm().size()};
 }
 
-struct Candidate {
-  const char* name;
-  double flops;
-  double seconds;
-  double bytes;
+struct Candidate : Prediction {
+  const BackendInfo* info;
 };
 
-Candidate dense_bq(const Census& census) {
-  const double entries = census.block_entries + census.factor_entries;
-  return {"bq-simd", census.bq_flops,
-          census.bq_flops / 85e9 + 0.15e-9 * entries + 4e-9 * (census.rows + census.columns),
-          sizeof(double) * entries};
+/// The candidates, the fastest first, but for those that would take too much memory.
+void sort_candidates(std::span<Candidate> candidates, const Census& census) {
+  const double leanest = std::ranges::min_element(candidates, {}, &Candidate::bytes)->bytes;
+  const double room = kMostMemory * (leanest + sizeof(double) * census.nonzeros);
+  std::ranges::stable_sort(candidates, {}, [&](const Candidate& candidate) {
+    return std::pair(candidate.bytes > room, candidate.seconds);
+  });
 }
 
-/// It wins where the whole tree has far fewer rows than linking columns.
-Candidate dense_cholesky(const Census& census) {
-  const double entries = census.rows * census.rows;
-  const double flops = census.gram_flops + entries * census.rows / 3;
-  return {"scalapack", flops, flops / 35e9 + 3e-9 * entries + 10e-6,
-          sizeof(double) * (entries + 2 * census.block_entries)};
+BackendChoice explained(const std::vector<Candidate>& ranked) {
+  const Candidate& best = ranked.front();
+  BackendChoice choice{{*best.info}, best.info->name};
+  const auto successor = std::ranges::find_if(ranked, &Candidate::accurate);
+  if (!best.accurate && successor != ranked.end()) {
+    choice.backends.push_back(*successor->info);
+    choice.reason += " and then " + successor->info->name;
+  }
+  choice.reason += fmt::format(", since it forecasts {:.1e} flops", best.flops);
+  for (const Candidate& other : std::span(ranked).subspan(1)) {
+    choice.reason += fmt::format("; {} would take {:.1e}", other.info->name, other.flops);
+    if (other.seconds < best.seconds) {
+      choice.reason += ", and too much memory";
+    } else if (best.seconds > 0) {
+      choice.reason += fmt::format(", and {:.2g} times as long", other.seconds / best.seconds);
+    }
+  }
+  return choice;
+}
+
+/// `tree` may be null.
+BackendChoice choose(const Registry& registry, const Census& census, int stages, const Tree* tree) {
+  std::vector<Candidate> ranked;
+  for (const BackendInfo& info : registry.all()) {
+    if (!info.predict || !info.refusal(stages, census.ranks).empty()) continue;
+    const std::optional<Prediction> own = info.predict(census);
+    if (own && std::isfinite(own->seconds + own->bytes)) ranked.push_back({*own, &info});
+  }
+  if (ranked.empty())
+    throw InputError("auto found no back-end that predicts its cost on this tree");
+  sort_candidates(ranked, census);
+  while (tree != nullptr && ranked.front().look_closer) {
+    Candidate& best = ranked.front();
+    best = {best.look_closer(*tree), best.info};
+    best.look_closer = {};
+    sort_candidates(ranked, census);
+  }
+  return explained(ranked);
 }
 
 }  // namespace
 
 BackendChoice choose_backends(const Registry& registry, const Tree& tree) {
-  const Census census = census_of(tree);
-  const auto sparse_since = [&](const std::string& reason) {
-    return BackendChoice{{registry.find("bq-sparse")},
-                         fmt::format("bq-sparse, since {}; dense BQ would take {:.1e} flops",
-                                     reason, census.bq_flops)};
-  };
-  if (census.nonzeros <= kSurelySparse * census.block_entries) {
-    return sparse_since(fmt::format("only {:.2g}% of the blocks' entries are nonzero",
-                                    100 * census.nonzeros / std::max(1.0, census.block_entries)));
-  }
-  if (census.sparse_nodes > 0 && census.bq_flops < kFewFlops) {
-    return sparse_since("the blocks are sparse and the tree is tiny");
-  }
+  return choose(registry, census_of(tree), tree.stages(), &tree);
+}
 
-  std::vector<Candidate> candidates{dense_bq(census)};
-  const Candidate cholesky = dense_cholesky(census);
-  const bool few_rows = cholesky.seconds < candidates.front().seconds;
-  if (few_rows && tree.comm().size() == 1 &&
-      std::ranges::count(registry.all(), cholesky.name, &BackendInfo::name) > 0) {
-    candidates.push_back(cholesky);
+BackendChoice choose_backends(const Registry& registry, std::span<const StageSize> stages,
+                              int ranks) {
+  Census census{.ranks = ranks};
+  for (std::size_t s = 0; s < stages.size(); ++s) {
+    const bool leaf = s + 1 == stages.size();
+    count_nodes(census, stages[s],
+                leaf ? 0 : stages[s + 1].rows * stages[s + 1].nodes / stages[s].nodes, leaf);
   }
-  // On full blocks, bq-sparse saves flops only by leaving few rows to a parent with many columns.
-  if (few_rows || census.nonzeros < census.block_entries) {
-    const std::optional<sparse::Forecast> forecast = sparse::forecast(tree);
-    if (!forecast) return sparse_since("memory is short");
-    if (census.sparse_nodes > 0) {
-      if (forecast->flops <= (1 - kDecisiveSaving) * census.bq_flops) {
-        return sparse_since(fmt::format("it forecasts {:.1e} flops", forecast->flops));
-      }
-      // Sparse blocks may lack rank, so for normal equations they get a column for each row.
-      for (Candidate& other : candidates) other.seconds *= 1 + census.rows / census.columns;
-    }
-    const double room = kMostMemory * (forecast->bytes + sizeof(double) * census.nonzeros);
-    std::erase_if(candidates, [&](const Candidate& other) { return other.bytes > room; });
-    candidates.push_back({"bq-sparse", forecast->flops, forecast->seconds, forecast->bytes});
-  }
-  std::ranges::stable_sort(candidates, {}, &Candidate::seconds);
-
-  const Candidate& best = candidates.front();
-  BackendChoice choice{{registry.find(best.name)}, best.name};
-  if (choice.reason != "bq-sparse") {  // the others lose their accuracy near the optimum
-    const char* fallback = census.sparse_nodes > 0 || few_rows ? "bq-sparse" : "bq-qr";
-    choice.backends.push_back(registry.find(fallback));
-    choice.reason += fmt::format(" and then {}", fallback);
-  }
-  choice.reason += fmt::format(", by a forecast of {:.1e} flops", best.flops);
-  for (const Candidate& other : std::span(candidates).subspan(1)) {
-    choice.reason += fmt::format("; {} would take {:.1e}, and {:.2g} times as long", other.name,
-                                 other.flops, other.seconds / best.seconds);
-  }
-  return choice;
+  census.sparse = census.nonzeros < 0.999 * census.block_entries;  // the means are rounded
+  return choose(registry, census, static_cast<int>(stages.size()), nullptr);
 }
 
 std::vector<BackendInfo> default_backends(const Registry& registry, const Tree& tree) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,10 @@ struct BackendChoice {
 /// The back-end that is forecast to be fastest on this tree, followed by one that stays accurate
 /// near the optimum if it does not. Collective.
 BackendChoice choose_backends(const Registry& registry, const Tree& tree);
-/// The back-ends of that choice.
+/// The same ranking before the tree exists. It is a guess, since no back-end can look closer.
+BackendChoice choose_backends(const Registry& registry, std::span<const StageSize> stages,
+                              int ranks);
+/// The back-ends of the choice on a tree.
 std::vector<BackendInfo> default_backends(const Registry& registry, const Tree& tree);
 
 }  // namespace bqbench

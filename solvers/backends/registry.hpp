@@ -2,12 +2,14 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "solvers/backends/backend.hpp"
+#include "solvers/backends/prediction.hpp"
 #include "solvers/backends/sweep.hpp"
 
 namespace bqbench {
@@ -36,6 +38,12 @@ struct BackendInfo {
   bool distributed = false;  ///< runs on more than one rank
   bool calls_mpi = false;    ///< calls Open MPI itself: needs it on one rank, cannot be simulated
   int max_stages = 0;        ///< 0 for any depth
+  /// "bq", "rival" for another strategy that uses the tree, or "general" for a solver that does
+  /// not.
+  std::string family = {};
+  /// `auto` ranks the back-ends that have this. One that returns nothing declines the tree.
+  std::function<std::optional<Prediction>(const Census&)> predict = {};
+  bool extends_precision = false;  ///< where it fails, `solve_lp` goes on in double-double
 
   /// Why this back-end cannot run such a case; empty if it can.
   [[nodiscard]] std::string refusal(int stages, int ranks) const;

@@ -9,6 +9,7 @@ set(public_headers
   solvers/backends/choice.hpp
   solvers/backends/node_work.hpp
   solvers/backends/effort.hpp
+  solvers/backends/prediction.hpp
   solvers/backends/refinement.hpp
   solvers/backends/registry.hpp
   solvers/backends/sweep.hpp

@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <type_traits>
 
 #include "solvers/linalg/prefetch.hpp"
 
@@ -135,6 +136,15 @@ HWY_INLINE void scatter(int count, Write write, LaneArray<Tag> from, Place place
     HWY_UNROLL(8)
     for (int lane = 0; lane < kLanes; ++lane) write(Tag(), lane, first, square[lane]);
   }
+}
+
+/// Calls `use` with `width` as a constant, or with 4 if that is less.
+template <class Use>
+HWY_INLINE void with_width(int width, Use use) {
+  if (width == 1) return use(std::integral_constant<int, 1>());
+  if (width == 2) return use(std::integral_constant<int, 2>());
+  if (width == 3) return use(std::integral_constant<int, 3>());
+  use(std::integral_constant<int, 4>());
 }
 
 struct SamePlace {

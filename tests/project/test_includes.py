@@ -1,33 +1,58 @@
 """Includes point one way, and the libraries keep to their job."""
 
+import posixpath
 import re
 
 import pytest
 
-# A folder may include its own files, and those under these prefixes.
-ALLOWED = {
-    "solvers/parallel": ["solvers/model/errors.hpp"],
-    "solvers/model": ["solvers/parallel"],
-    "solvers/linalg": ["solvers/model"],
-    "solvers/backends": ["solvers/parallel", "solvers/model", "solvers/linalg"],
-    "solvers/ipm": ["solvers/parallel", "solvers/model", "solvers/linalg", "solvers/backends"],
-    "generators": ["solvers/parallel", "solvers/model"],
+# A folder may include its own files, and those of the folders on later lines, as
+# docs/architecture.md shows. A folder does not stand for the folders inside it.
+LAYERS = {
+    "experiments": [
+        ["cli", "micro"],
+        ["regression"],
+        ["runner"],
+        ["plan"],
+        ["launch", "simulator"],
+        ["worker"],
+        ["records", "conformance"],
+        ["system", "hardware"],
+    ],
+    "solvers": [
+        ["ipm"],
+        ["ipm/presolve", "ipm/verify", "ipm/step"],
+        ["ipm/form"],
+        ["ipm/kernels"],
+        ["ipm/problem"],
+        ["backends/paper", "backends/simd", "backends/qr", "backends/sparse", "backends/rivals"],
+        ["backends/sparse/numeric", "backends/rivals/scalapack", "backends/rivals/suitesparse"],
+        ["backends/sparse/analysis", "backends/rivals/shared"],
+        ["backends"],
+        ["linalg/tiles"],
+        ["linalg"],
+        ["model"],
+        ["parallel"],
+    ],
 }
-# A folder of experiments/ may include those on later lines, as docs/architecture.md shows.
-LAYERS = [
-    ["cli", "micro"],
-    ["regression"],
-    ["runner"],
-    ["plan"],
-    ["launch", "simulator"],
-    ["worker"],
-    ["records", "conformance"],
-    ["system", "hardware"],
-]
-for depth, layer in enumerate(LAYERS, 1):
-    below = [f"experiments/{name}/" for lower in LAYERS[depth:] for name in lower]
-    for name in layer:
-        ALLOWED[f"experiments/{name}"] = [*below, "solvers", "generators", "bqbench_build.hpp"]
+# What a folder or a file may include beyond its layers.
+ALSO = {
+    "experiments/": ("solvers/", "generators/", "bqbench_build.hpp"),
+    "generators/": ("generators/", "solvers/parallel/", "solvers/model/"),
+    "solvers/ipm/": ("solvers/ipm/iteration.hpp",),
+    "solvers/parallel/": ("solvers/model/errors.hpp",),
+    "solvers/backends/builtin.cpp": ("solvers/backends/",),
+    "solvers/backends/rivals/scalapack/": ("solvers/backends/rivals/rivals.hpp",),
+}
+DEPTH = {f"{top}/{name}": depth for top, layers in LAYERS.items()
+         for depth, layer in enumerate(layers, 1) for name in layer}
+
+
+def may_include(name, included):
+    own, other = posixpath.dirname(name), posixpath.dirname(included)
+    below = (own.split("/")[0] == other.split("/")[0] and own in DEPTH
+             and DEPTH.get(other, 0) > DEPTH[own])
+    return own == other or below or any(
+        name.startswith(start) and included.startswith(more) for start, more in ALSO.items())
 
 
 def code_under(source, folder):
@@ -40,28 +65,27 @@ def includes(text):
     return re.findall(r'^#include "([^"]+)"', text, re.MULTILINE)
 
 
-@pytest.mark.parametrize("folder", ALLOWED)
-def test_includes_point_one_way(source, folder):
-    allowed = (folder, "hwy/", *ALLOWED[folder])
+@pytest.mark.parametrize("top", ["solvers", "generators", "experiments"])
+def test_includes_point_one_way(source, top):
     assert [
         (name, included)
-        for name, text in code_under(source, folder).items()
+        for name, text in code_under(source, top).items()
         for included in includes(text)
-        if not included.startswith(allowed)
+        if not may_include(name, included) and not name.startswith("experiments/studies/")
     ] == []
 
 
-@pytest.mark.parametrize("top", ["solvers", "experiments"])
+@pytest.mark.parametrize("top", LAYERS)
 def test_every_folder_has_a_rule(source, top):
-    ruled = (*ALLOWED, "experiments/studies")
-    assert all(name.startswith(ruled) for name in code_under(source, top))
+    folders = {posixpath.dirname(name) for name in code_under(source, top)}
+    assert folders - {"experiments/studies"} == {name for name in DEPTH if name.startswith(top)}
 
 
 def test_the_manual_shows_the_layers_in_their_order(source):
     page = (source / "docs/architecture.md").read_text()
-    lines = re.findall(r"^(?:(\d)| ) +(\w+)/ ", page, re.MULTILINE)
-    assert lines == [(str(depth) if name == layer[0] else "", name)
-                     for depth, layer in enumerate(LAYERS, 1) for name in layer]
+    lines = re.findall(r"^(?:(\d+)| ) +([\w/]+)/ ", page, re.MULTILINE)
+    assert lines == [(str(depth) if name == layer[0] else "", name) for layers in LAYERS.values()
+                     for depth, layer in enumerate(layers, 1) for name in layer]
 
 
 def test_json_stays_where_files_and_the_wire_are_read_and_written(source):
@@ -81,13 +105,21 @@ def test_fmt_is_included_as_its_newer_versions_need(source, top, use, header):
     ] == []
 
 
-def test_the_method_knows_backends_only_by_their_interface(source):
+def test_the_method_and_each_backend_know_other_backends_only_by_their_interface(source):
     assert [
         (name, included)
-        for name, text in code_under(source, "solvers/ipm").items()
+        for name, text in code_under(source, "solvers").items()
         for included in includes(text)
-        if re.match(r"solvers/backends/\w+/", included)
+        if (backend := re.match(r"solvers/backends/\w+/", included))
+        and not name.startswith((backend[0], "solvers/backends/builtin.cpp"))
     ] == []
+
+
+def test_auto_names_no_backend(source):
+    code = code_under(source, "solvers/backends")
+    names = [name for text in code.values() for name in re.findall(r'\.name = "(.+?)"', text)]
+    assert "bq-sparse" in names
+    assert [name for name in names if name in code["solvers/backends/choice.cpp"]] == []
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,12 @@
 #include <hwy/targets.h>
 
 #include <functional>
+#include <set>
 #include <span>
 #include <string>
 
 #include "experiments/conformance/conformance.hpp"
+#include "solvers/linalg/instruction_set.hpp"
 #include "solvers/model/errors.hpp"
 #include "tests/support/world.hpp"
 
@@ -17,18 +19,19 @@ namespace bqbench {
 /// processor can run. Such a back-end names its choice in `settings()`.
 inline void on_every_target(const BackendInfo& info, const std::function<void()>& check) {
   const std::int64_t supported = hwy::SupportedTargets();
-  int targets = 0;
+  std::set<std::string_view> seen;
   for (std::int64_t left = supported; left != 0; left &= left - 1) {
     const std::int64_t target = left & -left;
     hwy::SetSupportedTargetsForTest(target);
+    const std::string_view name = common_instruction_set().name;
+    if (!seen.insert(name).second) continue;
     const std::string settings = info.create({})->settings();
-    if (!settings.ends_with(hwy::TargetName(target))) continue;
+    EXPECT_TRUE(settings.ends_with(name)) << settings;
     SCOPED_TRACE(settings);
     check();
-    ++targets;
   }
   hwy::SetSupportedTargetsForTest(0);
-  EXPECT_GT(targets, 0);
+  EXPECT_GE(seen.size(), instruction_sets().size());
 }
 
 inline void expect_conforms(const BackendInfo& info, const ConformanceCase& test) {

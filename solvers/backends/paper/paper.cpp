@@ -174,7 +174,8 @@ BackendInfo bq_serial_backend() {
   return {.name = "bq-serial",
           .summary = "the paper's method on LAPACK",
           .create = create_paper_backend,
-          .max_stages = 3};
+          .max_stages = 3,
+          .family = "bq"};
 }
 
 BackendInfo bq_mpi_backend() {
@@ -182,7 +183,8 @@ BackendInfo bq_mpi_backend() {
           .summary = "the paper's method with both levels of parallelism",
           .create = create_paper_backend,
           .distributed = true,
-          .max_stages = 3};
+          .max_stages = 3,
+          .family = "bq"};
 }
 
 }  // namespace bqbench

@@ -15,8 +15,8 @@
 #include <bit>
 #include <cmath>
 
-#include "solvers/backends/simd/layout.hpp"
 #include "solvers/linalg/lapack.hpp"
+#include "solvers/linalg/tiles/layout.hpp"
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench::qr {
@@ -45,8 +45,8 @@ Factors::Factors(const Tree& tree, std::span<const simd::WavePlan> plans, const 
       packer_(tree, plans, target),
       storage_(tree, plans, target) {}
 
-double* Factors::u_at(std::span<const Panel> panels, Seat seat) const {
-  return panels[seat.panel].u + static_cast<std::size_t>(seat.first) * target_.lanes;
+double* Factors::u_at(std::span<const Panel> panels, Slot slot) const {
+  return panels[slot.panel].u + static_cast<std::size_t>(slot.first) * target_.lanes;
 }
 
 void Factors::fill_vectors(const double* from, int count, double* to) const {
@@ -96,7 +96,7 @@ void Factors::factorize(const Wave& wave, std::span<const double> d, Sweep& swee
     }
   };
   for (const BatchFactors& batch : factors.batches) {
-    absorb_before(batch.seats[0].panel);
+    absorb_before(batch.slots[0].panel);
     for (unsigned broken = factorize(batch, factors.panels, d.data()); broken != 0;
          broken &= broken - 1) {
       sweep.note_breakdown(tree_.node(batch.leaf[std::countr_zero(broken)]));
@@ -104,8 +104,8 @@ void Factors::factorize(const Wave& wave, std::span<const double> d, Sweep& swee
   }
   for (const NodeFactors& single : factors.singles) {
     if (!single.node->owned) continue;
-    absorb_before(single.seat.panel);
-    if (!factorize(single, factors.panels[single.seat.panel], d.data())) {
+    absorb_before(single.slot.panel);
+    if (!factorize(single, factors.panels[single.slot.panel], d.data())) {
       sweep.note_breakdown(*single.node);
     }
   }
@@ -114,30 +114,30 @@ void Factors::factorize(const Wave& wave, std::span<const double> d, Sweep& swee
 
 unsigned Factors::factorize(const BatchFactors& batch, std::span<const Panel> panels,
                             const double* d) {
-  packer_.gather_columns(batch, d, storage_.vector());
+  packer_.gather(d, batch.column_offset, batch.n, storage_.vector());
   packer_.pack_a(batch);
   kernels_.scale({batch.a, batch.m, batch.n}, storage_.vector());
   const unsigned broken = kernels_.factorize_leaves(batch, storage_.weights());
   packer_.pack_t(batch);
   if (batch.siblings()) {
-    target_.lane.divide(batch, panels[batch.seats[0].panel].q.tails, batch.seats[0].first);
+    target_.lane.divide(batch, panels[batch.slots[0].panel].q.tails, batch.slots[0].first);
   } else {
     target_.lane.divide(batch, {batch.t_transposed, batch.p, batch.m}, 0);
     for (int lane = 0; lane < batch.count; ++lane) {
-      seat_lane(batch, lane, panels[batch.seats[lane].panel]);
+      copy_lane(batch, lane, panels[batch.slots[lane].panel]);
     }
   }
   return batch.m > batch.n ? (1U << batch.count) - 1 : broken;
 }
 
-void Factors::seat_lane(const BatchFactors& batch, int lane, const Panel& panel) const {
+void Factors::copy_lane(const BatchFactors& batch, int lane, const Panel& panel) const {
   const std::size_t lanes = target_.lanes;
   const int odd = batch.p % target_.lane.strip;
   for (std::size_t i = 0, height = 0; i < static_cast<std::size_t>(batch.p); i += height) {
     height = i == 0 && odd > 0 ? odd : target_.lane.strip;
     const double* from = batch.t_transposed + i * batch.m * lanes + lane;
     double* to =
-        panel.q.tails.data + (i * panel.q.tails.columns + height * batch.seats[lane].first) * lanes;
+        panel.q.tails.data + (i * panel.q.tails.columns + height * batch.slots[lane].first) * lanes;
     for (int left = batch.m; left > 0; left -= target_.lanes, to += height * lanes) {
       if (left < target_.lanes) std::fill_n(to, height * lanes, 0.0);
       for (int k = 0; k < std::min(left, target_.lanes); ++k, from += height * lanes) {
@@ -166,7 +166,7 @@ bool Factors::factorize(const NodeFactors& single, const Panel& panel, const dou
       simd::padded_view(storage_.matrix(), node.t.columns(), node.rows(), target_.lanes);
   packer_.transpose(node.t, x);
   target_.block.divide(single.l_s, x, x);
-  packer_.fill_lanes(x, panel.q.tails, single.seat.first);
+  packer_.fill_lanes(x, panel.q.tails, single.slot.first);
   return node.rows() <= node.columns() && invertible(single.l_h) && invertible(single.l_s);
 }
 
@@ -196,7 +196,7 @@ void Factors::solve_up(const Wave& wave, std::span<const double> b) {
   for (const BatchFactors& batch : factors.batches) solve_up(batch, factors.panels, b.data());
   for (const NodeFactors& single : factors.singles) {
     if (!single.node->owned) continue;
-    solve_up(single, u_at(factors.panels, single.seat), part(b, *single.node, Axis::rows));
+    solve_up(single, u_at(factors.panels, single.slot), part(b, *single.node, Axis::rows));
   }
   for (const Panel& panel : factors.panels) {
     if (panel.parent >= 0) kernels_.fold(panel.q, storage_.parent(panel.parent).h, panel.u);
@@ -205,14 +205,14 @@ void Factors::solve_up(const Wave& wave, std::span<const double> b) {
 
 void Factors::solve_up(const BatchFactors& batch, std::span<const Panel> panels, const double* b) {
   const int lanes = target_.lanes;
-  double* u = batch.siblings() ? u_at(panels, batch.seats[0]) : storage_.vector();
-  packer_.gather_rows(batch, b, u);
+  double* u = batch.siblings() ? u_at(panels, batch.slots[0]) : storage_.vector();
+  packer_.gather(b, batch.row_offset, batch.m, u);
   target_.lane.forward(batch, u, after_l(batch, lanes));
   if (batch.siblings()) return;
   for (int lane = 0; lane < batch.count; ++lane) {
-    double* seat = u_at(panels, batch.seats[lane]);
+    double* slot = u_at(panels, batch.slots[lane]);
     for (int i = 0; i < simd::padded(batch.m, lanes); ++i) {
-      seat[i] = i < batch.m ? u[i * lanes + lane] : 0;
+      slot[i] = i < batch.m ? u[i * lanes + lane] : 0;
     }
   }
 }
@@ -237,18 +237,18 @@ void Factors::solve_down(const Wave& wave, std::span<double> dy) {
   for (const BatchFactors& batch : factors.batches) solve_down(batch, factors.panels, dy.data());
   for (const NodeFactors& single : factors.singles) {
     if (!single.node->owned) continue;
-    solve_down(single, u_at(factors.panels, single.seat), dy.data() + single.node->row_offset);
+    solve_down(single, u_at(factors.panels, single.slot), dy.data() + single.node->row_offset);
   }
 }
 
 void Factors::solve_down(const BatchFactors& batch, std::span<const Panel> panels, double* dy) {
-  double* u = batch.siblings() ? u_at(panels, batch.seats[0]) : storage_.vector();
+  double* u = batch.siblings() ? u_at(panels, batch.slots[0]) : storage_.vector();
   if (!batch.siblings()) {
-    simd::Sources seats{};
+    simd::Sources slots{};
     for (int lane = 0; lane < target_.lanes; ++lane) {
-      seats[lane] = u_at(panels, batch.seats[std::min(lane, batch.count - 1)]);
+      slots[lane] = u_at(panels, batch.slots[std::min(lane, batch.count - 1)]);
     }
-    target_.pack.vectors(seats, batch.m, u, target_.lanes);
+    target_.pack.vectors(slots, batch.m, u, target_.lanes);
   }
   target_.lane.backward(batch, u, after_l(batch, target_.lanes));
   packer_.scatter_rows(batch, u, dy);

@@ -31,18 +31,18 @@ class Factors {
   void solve_down(const Wave& wave, std::span<double> dy);
 
  private:
-  /// Each also leaves X in the seats. A batch returns a bit for each lane that broke down.
+  /// Each also leaves X in the slots. A batch returns a bit for each lane that broke down.
   unsigned factorize(const BatchFactors& batch, std::span<const Panel> panels, const double* d);
   [[nodiscard]] bool factorize(const NodeFactors& single, const Panel& panel, const double* d);
-  /// Copies one lane of a batch's X^T to a seat.
-  void seat_lane(const BatchFactors& batch, int lane, const Panel& panel) const;
+  /// Copies one lane of a batch's X^T to a slot.
+  void copy_lane(const BatchFactors& batch, int lane, const Panel& panel) const;
 
   void solve_up(const BatchFactors& batch, std::span<const Panel> panels, const double* b);
   void solve_up(const NodeFactors& single, double* u, std::span<const double> b);
   void solve_down(const BatchFactors& batch, std::span<const Panel> panels, double* dy);
   void solve_down(const NodeFactors& single, const double* u, double* dy);
 
-  [[nodiscard]] double* u_at(std::span<const Panel> panels, Seat seat) const;
+  [[nodiscard]] double* u_at(std::span<const Panel> panels, Slot slot) const;
   /// Copies values to the start of whole vectors, and zeros to the rest.
   void fill_vectors(const double* from, int count, double* to) const;
 

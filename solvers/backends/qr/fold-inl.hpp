@@ -1,12 +1,6 @@
 // Products of a vector with Q or its transpose, one strip of reflectors at a time.
 //
-// Highway includes this file once for each target.
-#if defined(BQBENCH_QR_FOLD) == defined(HWY_TARGET_TOGGLE)
-#ifdef BQBENCH_QR_FOLD
-#undef BQBENCH_QR_FOLD
-#else
-#define BQBENCH_QR_FOLD
-#endif
+// One file includes this, once for each target, so it has no guard.
 
 #include "solvers/backends/qr/householder-inl.hpp"
 
@@ -61,5 +55,3 @@ inline void unfold(const Reflectors& q, double* top, double* bottom) {
 
 }  // namespace bqbench::qr::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

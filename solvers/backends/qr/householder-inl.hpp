@@ -4,18 +4,12 @@
 // The same loops serve a batch of leaves, where each lane is a matrix of its own, and one tall
 // matrix, whose rows fill the lanes. Only the arithmetic between the loops differs.
 //
-// Highway includes this file once for each target.
-#if defined(BQBENCH_QR_HOUSEHOLDER) == defined(HWY_TARGET_TOGGLE)
-#ifdef BQBENCH_QR_HOUSEHOLDER
-#undef BQBENCH_QR_HOUSEHOLDER
-#else
-#define BQBENCH_QR_HOUSEHOLDER
-#endif
+// One file includes this, once for each target, so it has no guard.
 
 #include <cmath>
 
 #include "solvers/backends/qr/kernels.hpp"
-#include "solvers/backends/simd/lane_factor-inl.hpp"
+#include "solvers/linalg/tiles/lane_factor-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bqbench::qr::HWY_NAMESPACE {
@@ -194,9 +188,9 @@ HWY_INLINE void factorize_strip(const Method& method, Strips x, int j,
 /// Takes the multiples of C tails from the R rows of a strip.
 template <int kFetches = 0, int R, int C>
 HWY_INLINE void subtract_tails(const Tile<R, C>& multiples, const double* tails, int depth,
-                               double* strip, Prefetcher::Run run = {}) {
+                               double* strip, Prefetcher::Stream stream = {}) {
   for (int k = 0; k < depth; ++k, tails += C * kLanes, strip += R * kLanes) {
-    BQBENCH_UNROLL for (int f = 0; f < kFetches; ++f) run.fetch();
+    BQBENCH_UNROLL for (int f = 0; f < kFetches; ++f) stream.fetch();
     Tile<R, 1> x;
     x.load_columns({strip, 0});
     BQBENCH_UNROLL for (int c = 0; c < C; ++c) {
@@ -289,5 +283,3 @@ inline void scale(Strips a, const double* d) {
 
 }  // namespace bqbench::qr::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

@@ -14,7 +14,7 @@
 namespace bqbench::qr::HWY_NAMESPACE {
 
 Kernels target_kernels() {
-  return {hwy::TargetName(HWY_TARGET), kLanes, scale, factorize_leaves, absorb, fold, unfold};
+  return {scale, factorize_leaves, absorb, fold, unfold};
 }
 
 }  // namespace bqbench::qr::HWY_NAMESPACE
@@ -22,10 +22,8 @@ Kernels target_kernels() {
 #if HWY_ONCE
 namespace bqbench::qr {
 
-HWY_EXPORT(target_kernels);
-
-Kernels best_kernels() {
-  return HWY_DYNAMIC_DISPATCH(target_kernels)();
+Kernels kernels_for(const InstructionSet& set) {
+  return BQBENCH_FOR_SET(target_kernels, set)();
 }
 
 }  // namespace bqbench::qr

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "solvers/backends/simd/kernels.hpp"
+#include "solvers/linalg/tiles/kernels.hpp"
 
 namespace bqbench::qr {
 
@@ -18,11 +18,9 @@ struct Reflectors {
   double* weights = nullptr;
 };
 
-/// Householder QR for one instruction set. Each R is kept as L = R^T, in the form that bq-simd's
+/// Householder QR for one instruction set. Each R is kept as L = R^T, in the form that the tile
 /// kernels take. A `bottom` is laid out as one tail is, in aligned vectors.
 struct Kernels {
-  const char* target;
-  int lanes;
   /// Multiplies each column by the square root of its vector in d.
   void (*scale)(simd::Strips a, const double* d);
   /// A = L Q^T in each lane. Destroys A. `work` holds `kWeightsPerRow` m vectors. Returns a bit for
@@ -36,7 +34,6 @@ struct Kernels {
   void (*unfold)(const Reflectors& q, double* top, double* bottom);
 };
 
-/// For the best instruction set of this processor.
-Kernels best_kernels();
+Kernels kernels_for(const InstructionSet& set);
 
 }  // namespace bqbench::qr

@@ -5,13 +5,63 @@
 #include <algorithm>
 #include <optional>
 
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/qr/factors.hpp"
-#include "solvers/backends/qr/work.hpp"
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench {
 namespace qr {
 namespace {
+
+// The work for a node with an m x n block and p parent columns. Only its owner factorizes and
+// solves; the other holders merge. Every leaf counts as in a batch, since that choice depends on
+// the processor.
+
+/// `Kernels::absorb`, on an X of this size.
+NodeWork absorb_work(double rows, double columns) {
+  return dense_work::call(2 * rows * columns * columns, 2 * rows * columns + columns * columns);
+}
+
+/// `Kernels::fold` or `unfold`.
+NodeWork fold_work(double rows, double columns) {
+  return dense_work::call(4 * rows * columns, rows * columns + 2 * (rows + columns));
+}
+
+NodeWork factorize_work(const Node& node) {
+  using namespace dense_work;
+  if (!node.owned) return {};
+  const double m = node.rows();
+  const double n = node.columns();
+  const double p = node.t.columns();
+  // A leaf packs A and scales it. An inner node packs A and T again after dividing them.
+  const NodeWork of_inner = triangular_solve(n, m) + copy(m, p);
+  return 2 * copy(m, n) + absorb_work(n, m) + copy(m, p) + triangular_solve(m, p) +
+         absorb_work(m, p) + (node.leaf ? NodeWork() : of_inner);
+}
+
+/// The reflectors count as part of the factor.
+Effort factorize_effort(const Node& node) {
+  const double m = node.rows();
+  const double n = node.leaf ? 0 : node.columns();
+  return {triangle_entries(m) + triangle_entries(n) + m * (n + node.t.columns()),
+          factorize_work(node).flops};
+}
+
+/// Of the way up, and of the way down.
+NodeWork solve_work(const Node& node) {
+  if (!node.owned) return {};
+  return dense_work::copy(node.rows(), 1) + dense_work::triangular_solve(node.rows()) +
+         fold_work(node.rows(), node.t.columns()) +
+         (node.leaf ? NodeWork() : fold_work(node.columns(), node.rows()));
+}
+
+NodeWork merge_work(const Node& node) {
+  return absorb_work(node.columns(), node.columns());
+}
+
+NodeWork apply_merge_work(const Node& node) {
+  return fold_work(node.columns(), node.columns());
+}
 
 class QrBackend final : public Backend, public StatesEffort {
  public:
@@ -21,9 +71,10 @@ class QrBackend final : public Backend, public StatesEffort {
   void analyze(const Tree& tree) override {
     tree_ = &tree;
     sweep_ = Sweep(tree, observer_);
-    const simd::Target target = simd::widest_target(kernels_.lanes);
+    set_ = common_instruction_set(tree.comm());
     tree.comm().agree([&] {
-      factors_.emplace(tree, simd::plan_waves(tree, target.lanes, kernel_), kernels_, target);
+      factors_.emplace(tree, simd::plan_waves(tree, set_.lanes, kernel_), kernels_for(set_),
+                       simd::kernels_for(set_));
     });
   }
 
@@ -55,12 +106,10 @@ class QrBackend final : public Backend, public StatesEffort {
   }
 
   [[nodiscard]] std::string settings() const override {
-    return fmt::format("Householder QR, {}", kernels_.target);
+    return fmt::format("Householder QR, {}", set_.name);
   }
 
-  [[nodiscard]] Effort effort() const override {
-    return effort_of_nodes(*tree_, qr::factorize_effort);
-  }
+  [[nodiscard]] Effort effort() const override { return effort_of_nodes(*tree_, factorize_effort); }
 
  private:
   void merge_r_h(const Wave& wave, const Team& team) {
@@ -87,7 +136,7 @@ class QrBackend final : public Backend, public StatesEffort {
 
   ActivityObserver* observer_;
   std::optional<simd::Kernel> kernel_;
-  Kernels kernels_ = best_kernels();
+  InstructionSet set_ = common_instruction_set();
   const Tree* tree_ = nullptr;
   Sweep sweep_;
   std::optional<Factors> factors_;
@@ -106,6 +155,16 @@ Cost qr_cost(std::span<const StageSize> stages) {
   return cost;
 }
 
+/// Reflectors take about half as many flops again as Cholesky's method, at the same rate. They
+/// cannot make up for a block that lacks rank, as sparse ones often do.
+Prediction predict_qr(const Census& census) {
+  const double flops = 1.4 * census.dense_flops;
+  const double seconds = flops / (0.85 * kNominalFlops) + 0.25e-9 * census.dense_entries +
+                         6e-9 * (census.rows + census.columns);
+  return {flops, sizeof(double) * census.dense_entries, seconds * census.widening(),
+          !census.sparse};
+}
+
 }  // namespace
 }  // namespace qr
 
@@ -119,7 +178,10 @@ BackendInfo bq_qr_backend() {
           .summary = "BQ in square-root form, accurate to the last iterate",
           .create = [](const BackendOptions& options) { return create_qr_backend(options, {}); },
           .cost = qr::qr_cost,
-          .distributed = true};
+          .distributed = true,
+          .family = "bq",
+          .predict = qr::predict_qr,
+          .extends_precision = true};
 }
 
 }  // namespace bqbench

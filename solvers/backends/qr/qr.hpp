@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "solvers/backends/registry.hpp"
-#include "solvers/backends/simd/plan.hpp"
+#include "solvers/linalg/tiles/plan.hpp"
 
 namespace bqbench {
 

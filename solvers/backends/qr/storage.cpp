@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "solvers/backends/simd/layout.hpp"
+#include "solvers/linalg/tiles/layout.hpp"
 
 namespace bqbench::qr {
 namespace {
@@ -56,7 +56,8 @@ Storage::Storage(const Tree& tree, std::span<const simd::WavePlan> plans,
   deepest_panel_ = kStripSize / (target.lane.strip * lanes_);
   waves_.reserve(plans.size());
   for (std::size_t i = 0; i < plans.size(); ++i) {
-    for (NodeFactors& single : waves_.emplace_back(seat(tree.waves()[i], plans[i])).singles) {
+    for (NodeFactors& single :
+         waves_.emplace_back(assign_slots(tree.waves()[i], plans[i])).singles) {
       singles_[single.node - tree.nodes().data()] = &single;
     }
   }
@@ -70,23 +71,23 @@ Storage::Storage(const Tree& tree, std::span<const simd::WavePlan> plans,
   lay_out_all(memory_.data());
 }
 
-WaveFactors Storage::seat(const Wave& wave, const simd::WavePlan& plan) const {
+WaveFactors Storage::assign_slots(const Wave& wave, const simd::WavePlan& plan) const {
   WaveFactors made;
-  const auto next_seat = [&](const Node& node, int vectors) {
+  const auto next_slot = [&](const Node& node, int vectors) {
     if (made.panels.empty() || made.panels.back().parent != node.parent ||
         made.panels.back().q.tails.columns + vectors > deepest_panel_) {
       made.panels.push_back({node.parent, {{nullptr, node.t.columns(), 0}}});
     }
     int& depth = made.panels.back().q.tails.columns;
     depth += vectors;
-    return Seat{static_cast<int>(made.panels.size()) - 1, depth - vectors};
+    return Slot{static_cast<int>(made.panels.size()) - 1, depth - vectors};
   };
   made.batches.reserve(plan.batches.size());
   for (const std::span<const int> leaves : plan.batches) {
     BatchFactors& batch = made.batches.emplace_back(tree_, leaves);
     for (int lane = 0; lane < (batch.siblings() ? 1 : batch.count); ++lane) {
-      batch.seats[lane] =
-          next_seat(tree_.node(leaves[lane]), batch.siblings() ? batch.m : vectors_for(batch.m));
+      batch.slots[lane] =
+          next_slot(tree_.node(leaves[lane]), batch.siblings() ? batch.m : vectors_for(batch.m));
     }
   }
   made.merges.resize(Team(tree_.comm(), wave.holders).merges());
@@ -101,7 +102,7 @@ WaveFactors Storage::seat(const Wave& wave, const simd::WavePlan& plan) const {
     }
     if (!node.owned) continue;
     single.q_s.tails = {nullptr, node.rows(), vectors_for(node.columns())};
-    single.seat = next_seat(node, vectors_for(node.rows()));
+    single.slot = next_slot(node, vectors_for(node.rows()));
   }
   return made;
 }

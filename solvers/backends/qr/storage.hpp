@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "solvers/backends/qr/kernels.hpp"
-#include "solvers/backends/simd/packer.hpp"
 #include "solvers/linalg/arena.hpp"
+#include "solvers/linalg/tiles/packer.hpp"
 
 namespace bqbench::qr {
 
@@ -18,7 +18,7 @@ struct Panel {
 };
 
 /// Where rows of X lie: in which of the wave's panels, and from which vector of its tails on.
-struct Seat {
+struct Slot {
   int panel = 0;
   int first = 0;
 };
@@ -26,10 +26,10 @@ struct Seat {
 struct BatchFactors : simd::LeafBatch {
   using LeafBatch::LeafBatch;
 
-  /// Siblings keep their lanes, and share the first seat. Other leaves are seated one by one.
+  /// Siblings keep their lanes, and share the first slot. Other leaves are placed one by one.
   [[nodiscard]] bool siblings() const { return parent.front() == parent.back(); }
 
-  simd::PerLane<Seat> seats{};
+  simd::PerLane<Slot> slots{};
 };
 
 /// Of a node that is in no batch. Each R is kept as L = R^T.
@@ -39,7 +39,7 @@ struct NodeFactors {
   double* h = nullptr;  ///< during a solve, one entry for each row of `l_h`
   MatrixView l_s;       ///< this and the rest only on the owner
   Reflectors q_s;       ///< a leaf's is never used again, so all leaves write to the same place
-  Seat seat;
+  Slot slot;
 };
 
 /// The batches and then the singles fill the panels in order.
@@ -73,7 +73,7 @@ class Storage {
   class Cursor;
 
   [[nodiscard]] int vectors_for(int rows) const { return (rows + lanes_ - 1) / lanes_; }
-  WaveFactors seat(const Wave& wave, const simd::WavePlan& plan) const;
+  WaveFactors assign_slots(const Wave& wave, const simd::WavePlan& plan) const;
   void lay_out_scratch(Cursor& cursor);
   void lay_out(const Wave& wave, Cursor& cursor);
 

@@ -15,24 +15,24 @@ LeafBatches::LeafBatches(const Tree& tree, std::span<const WavePlan> plans, cons
       packer_(std::move(packer)) {
   std::size_t count = 0;
   for (const WavePlan& plan : plans) count += plan.batches.size();
-  batches_.reserve(count);
+  batches_.items.reserve(count);
   for (const WavePlan& plan : plans) {
-    wave_start_.push_back(static_cast<int>(batches_.size()));
     for (const std::span<const int> leaves : plan.batches) {
       Packed packed(tree, leaves);
-      if (std::ssize(batches_) > wave_start_.back() && batches_.back().parent == packed.parent) {
-        batches_.back().ends_run = packed.starts_run = false;
+      if (std::ssize(batches_.items) > batches_.entries() &&
+          batches_.items.back().parent == packed.parent) {
+        batches_.items.back().ends_run = packed.starts_run = false;
       }
-      batches_.push_back(packed);
+      batches_.items.push_back(packed);
     }
+    batches_.close_list();
   }
-  wave_start_.push_back(static_cast<int>(batches_.size()));
 
   std::size_t total = 0;
   std::size_t longest_vector = 0;
   std::size_t largest_triangle = 0;
   std::size_t most_work = 0;
-  for (const Batch& batch : batches_) {
+  for (const Batch& batch : batches_.items) {
     const std::size_t m = batch.m;
     const std::size_t n = batch.n;
     total += footprint(batch);
@@ -46,7 +46,7 @@ LeafBatches::LeafBatches(const Tree& tree, std::span<const WavePlan> plans, cons
   arena_ = Arena(total, Arena::Pages::on_first_write);
 
   double* next = arena_.data();
-  for (Packed& packed : batches_) {
+  for (Packed& packed : batches_.items) {
     const std::size_t column = static_cast<std::size_t>(packed.m) * lanes_;
     packed.a = next;
     packed.l = packed.a + column * packed.n;
@@ -64,26 +64,22 @@ std::size_t LeafBatches::footprint(const Batch& batch) const {
 // Batches lie in the order of their use. Fetching a large one whole would flush the L2 cache.
 Upcoming LeafBatches::next_to_factorize(const Batch& batch) const {
   constexpr std::size_t kLongestLead = 200'000 / sizeof(double);
-  const Upcoming rest(batch.a, batches_.back().a + footprint(batches_.back()));
+  const Upcoming rest(batch.a, batches_.items.back().a + footprint(batches_.items.back()));
   const Upcoming ahead = rest.subspan(std::min(footprint(batch), kLongestLead));
   return ahead.first(std::min(footprint(batch), ahead.size()));
 }
 
 Upcoming LeafBatches::next_to_solve(const Packed& packed) const {
   constexpr std::size_t kLongest = 256'000 / sizeof(double);  // the hardware follows longer streams
-  if (&packed == &batches_.back() || footprint(packed) > kLongest) return {};
+  if (&packed == &batches_.items.back() || footprint(packed) > kLongest) return {};
   const Packed& next = *std::next(&packed);
   return {next.l, next.a + footprint(next)};
 }
 
 int LeafBatches::leaves() const {
   int count = 0;
-  for (const Packed& packed : batches_) count += packed.count;
+  for (const Packed& packed : batches_.items) count += packed.count;
   return count;
-}
-
-std::span<const LeafBatches::Packed> LeafBatches::of_wave(int wave) const {
-  return std::span(batches_).subspan(wave_start_[wave], wave_start_[wave + 1] - wave_start_[wave]);
 }
 
 template <class Visit>
@@ -96,8 +92,8 @@ void LeafBatches::for_each_parent(const Packed& packed, Visit visit) const {
 }
 
 void LeafBatches::factorize(int wave, std::span<const double> d, Sweep& sweep) {
-  for (const Packed& packed : of_wave(wave)) {
-    packer_.gather_columns(packed, d.data(), gathered_.data());
+  for (const Packed& packed : batches_[wave]) {
+    packer_.gather(d.data(), packed.column_offset, packed.n, gathered_.data());
     unsigned broken =
         kernels_.factorize(packed, gathered_.data(), !packed.starts_run, of_parents_.data(),
                            work_.data(), next_to_factorize(packed));
@@ -116,9 +112,9 @@ void LeafBatches::factorize(int wave, std::span<const double> d, Sweep& sweep) {
 
 void LeafBatches::solve_up(int wave, std::span<const double> b) {
   double* g = of_parents_.data();
-  for (const Packed& packed : of_wave(wave)) {
+  for (const Packed& packed : batches_[wave]) {
     if (packed.starts_run) std::fill_n(g, packed.p * lanes_, 0.0);
-    packer_.gather_rows(packed, b.data(), gathered_.data());
+    packer_.gather(b.data(), packed.row_offset, packed.m, gathered_.data());
     kernels_.solve_up(packed, gathered_.data(), g, next_to_solve(packed));
     if (!packed.ends_run) continue;
     for_each_parent(packed, [&](const ParentSums& sums, int first, int last) {
@@ -129,12 +125,12 @@ void LeafBatches::solve_up(int wave, std::span<const double> b) {
 
 void LeafBatches::solve_down(int wave, std::span<const double> b, std::span<double> dy) {
   double* x = of_parents_.data();
-  for (const Packed& packed : of_wave(wave)) {
+  for (const Packed& packed : batches_[wave]) {
     for (int lane = 0; packed.starts_run && lane < lanes_; ++lane) {
       const double* of_parent = parents_.sums(packed.parent[lane]).g;
       for (int j = 0; j < packed.p; ++j) x[j * lanes_ + lane] = of_parent[j];
     }
-    packer_.gather_rows(packed, b.data(), gathered_.data());
+    packer_.gather(b.data(), packed.row_offset, packed.m, gathered_.data());
     kernels_.solve_down(packed, x, gathered_.data(), next_to_solve(packed));
     packer_.scatter_rows(packed, gathered_.data(), dy.data());
   }

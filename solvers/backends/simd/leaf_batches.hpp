@@ -3,11 +3,11 @@
 #include <span>
 #include <vector>
 
-#include "solvers/backends/simd/kernels.hpp"
-#include "solvers/backends/simd/packer.hpp"
 #include "solvers/backends/simd/single_nodes.hpp"
 #include "solvers/backends/sweep.hpp"
 #include "solvers/linalg/arena.hpp"
+#include "solvers/linalg/tiles/kernels.hpp"
+#include "solvers/linalg/tiles/packer.hpp"
 
 namespace bqbench::simd {
 
@@ -39,7 +39,6 @@ class LeafBatches {
   [[nodiscard]] std::size_t footprint(const Batch& batch) const;
   [[nodiscard]] Upcoming next_to_factorize(const Batch& batch) const;
   [[nodiscard]] Upcoming next_to_solve(const Packed& packed) const;
-  [[nodiscard]] std::span<const Packed> of_wave(int wave) const;
   /// Calls `visit(sums, first, last)` for each range of lanes with one parent.
   template <class Visit>
   void for_each_parent(const Packed& packed, Visit visit) const;
@@ -49,8 +48,7 @@ class LeafBatches {
   int lanes_;
   LaneKernels kernels_;
   Packer packer_;
-  std::vector<Packed> batches_;
-  std::vector<int> wave_start_;
+  Lists<Packed> batches_;  // by wave
   Arena arena_;
   Arena gathered_;
   Arena of_parents_;  // the run's T^T S^-1 T, g or x

@@ -2,18 +2,37 @@
 
 #include <fmt/format.h>
 
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/simd/leaf_batches.hpp"
 #include "solvers/backends/simd/single_nodes.hpp"
-#include "solvers/backends/simd/work.hpp"
 
 namespace bqbench {
 namespace {
 
-/// The widest that all ranks run, since the holders of a node must round alike. Collective.
-simd::Target common_target(const Communicator& comm, std::optional<int> most_lanes) {
-  const simd::Target own = simd::widest_target(most_lanes.value_or(simd::kMostLanes));
-  const int lanes = static_cast<int>(comm.min(own.lanes));
-  return lanes == own.lanes ? own : simd::widest_target(lanes);
+// The work for a node with an m x n block and p parent columns. The kernels are fused, so a step
+// is one call that moves each matrix once. It is the same whichever kernel takes the node, since
+// that choice depends on the processor.
+
+NodeWork factorize_work(const Node& node) {
+  const double m = node.rows();
+  const double n = node.columns();
+  const double p = node.owned ? node.t.columns() : 0;
+  return dense_work::call(node_flops(m, n, p, node.leaf),
+                          m * (n + p) + m * m / 2 + (node.leaf ? 0 : n * n + m * n));
+}
+
+Effort factorize_effort(const Node& node) {
+  const double m = node.rows();
+  const double n = node.leaf ? 0 : node.columns();
+  return {triangle_entries(m) + triangle_entries(n) + m * n, factorize_work(node).flops};
+}
+
+/// Of the way up, and of the way down.
+NodeWork solve_work(const Node& node) {
+  const double m = node.rows();
+  const double n = node.columns();
+  const double entries = m * node.t.columns() + m * m + (node.leaf ? 0 : n * n / 2 + m * n);
+  return dense_work::call(2 * entries, entries);
 }
 
 class SimdBackend final : public Backend, public StatesEffort {
@@ -23,9 +42,10 @@ class SimdBackend final : public Backend, public StatesEffort {
 
   void analyze(const Tree& tree) override {
     tree_ = &tree;
-    waves_ = tree.waves();
     sweep_ = Sweep(tree, observer_);
-    const simd::Target target = common_target(tree.comm(), choices_.most_lanes);
+    const InstructionSet set =
+        common_instruction_set(tree.comm(), choices_.most_lanes.value_or(kMostLanes));
+    const simd::Target target = simd::kernels_for(set);
     tree.comm().agree([&] {
       const auto plans = simd::plan_waves(tree, target.lanes, choices_.kernel);
       batches_.reset();
@@ -34,7 +54,7 @@ class SimdBackend final : public Backend, public StatesEffort {
       batches_ =
           std::make_unique<simd::LeafBatches>(tree, plans, target, *singles_, std::move(packer));
     });
-    settings_ = fmt::format("{}; nodes by kernel: lanes {}, block {}, BLAS {}", target.name,
+    settings_ = fmt::format("{}; nodes by kernel: lanes {}, block {}, BLAS {}", set.name,
                             batches_->leaves(), singles_->count(simd::Kernel::block),
                             singles_->count(simd::Kernel::blas));
   }
@@ -45,7 +65,7 @@ class SimdBackend final : public Backend, public StatesEffort {
               [&](const Wave& wave) {
                 batches_->factorize(number(wave), d, sweep_);
                 singles_->factorize(number(wave), d, sweep_);
-                sweep_.state_work(wave, simd::factorize_work);
+                sweep_.state_work(wave, factorize_work);
               });
     sweep_.throw_if_broken("Cholesky met a pivot that is not positive");
   }
@@ -56,30 +76,27 @@ class SimdBackend final : public Backend, public StatesEffort {
               [&](const Wave& wave) {
                 batches_->solve_up(number(wave), b);
                 singles_->solve_up(number(wave), b, dy);
-                sweep_.state_work(wave, simd::solve_work);
+                sweep_.state_work(wave, solve_work);
               });
     sweep_.down([&](const Wave& wave) {
       singles_->solve_down(number(wave), dy);
       batches_->solve_down(number(wave), b, dy);
-      sweep_.state_work(wave, simd::solve_work);
+      sweep_.state_work(wave, solve_work);
     });
   }
 
   [[nodiscard]] std::string settings() const override { return settings_; }
 
-  [[nodiscard]] Effort effort() const override {
-    return effort_of_nodes(*tree_, simd::factorize_effort);
-  }
+  [[nodiscard]] Effort effort() const override { return effort_of_nodes(*tree_, factorize_effort); }
 
  private:
   [[nodiscard]] int number(const Wave& wave) const {
-    return static_cast<int>(&wave - waves_.data());
+    return static_cast<int>(&wave - tree_->waves().data());
   }
 
   ActivityObserver* observer_;
   const Tree* tree_ = nullptr;
   SimdChoices choices_;
-  std::span<const Wave> waves_;
   Sweep sweep_;
   std::unique_ptr<simd::SingleNodes> singles_;
   std::unique_ptr<simd::LeafBatches> batches_;
@@ -97,6 +114,12 @@ Cost simd_cost(std::span<const StageSize> stages) {
   return cost;
 }
 
+Prediction predict_simd(const Census& census) {
+  const double seconds = census.dense_flops / (0.85 * kNominalFlops) +
+                         0.15e-9 * census.dense_entries + 4e-9 * (census.rows + census.columns);
+  return {census.dense_flops, sizeof(double) * census.dense_entries, seconds * census.widening()};
+}
+
 }  // namespace
 
 std::unique_ptr<Backend> create_simd_backend(const BackendOptions& options, SimdChoices choices) {
@@ -108,7 +131,9 @@ BackendInfo bq_simd_backend() {
           .summary = "BQ at any depth with vector kernels",
           .create = [](const BackendOptions& options) { return create_simd_backend(options, {}); },
           .cost = simd_cost,
-          .distributed = true};
+          .distributed = true,
+          .family = "bq",
+          .predict = predict_simd};
 }
 
 }  // namespace bqbench

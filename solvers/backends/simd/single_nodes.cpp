@@ -8,9 +8,9 @@
 
 #include <algorithm>
 
-#include "solvers/backends/simd/layout.hpp"
 #include "solvers/linalg/lapack.hpp"
 #include "solvers/linalg/prefetch.hpp"
+#include "solvers/linalg/tiles/layout.hpp"
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench::simd {
@@ -32,13 +32,12 @@ SingleNodes::SingleNodes(const Tree& tree, std::span<const WavePlan> plans, cons
   std::size_t longest_message = 0;
   int longest_vector = 0;
   for (std::size_t wave = 0; wave < plans.size(); ++wave) {
-    wave_start_.push_back(static_cast<int>(nodes_.size()));
     std::size_t message = 0;
     for (const int index : plans[wave].singles) {
       const Node& node = tree.node(index);
-      place_[index] = static_cast<int>(nodes_.size());
+      place_[index] = static_cast<int>(nodes_.items.size());
       if (!node.leaf) parents_.push_back(place_[index]);
-      Packed& packed = nodes_.emplace_back();
+      Packed& packed = nodes_.items.emplace_back();
       packed.node = &node;
       packed.blas = prefers_blas(node, lanes_, forced);
       most_work = std::max({most_work, footprint(node.rows(), node.columns(), lanes_),
@@ -47,8 +46,8 @@ SingleNodes::SingleNodes(const Tree& tree, std::span<const WavePlan> plans, cons
       message += triangle(node.columns());
     }
     if (tree.waves()[wave].shared()) longest_message = std::max(longest_message, message);
+    nodes_.close_list();
   }
-  wave_start_.push_back(static_cast<int>(nodes_.size()));
 
   work_matrix_ = Arena(most_work + lanes_);
   staged_ = Arena(padded(longest_vector, lanes_));
@@ -57,7 +56,7 @@ SingleNodes::SingleNodes(const Tree& tree, std::span<const WavePlan> plans, cons
   tree.comm().reserve(longest_message);
   arena_ = Arena(lay_out(nullptr) + lanes_);
   lay_out(arena_.data());
-  for (const Packed& packed : nodes_) {
+  for (const Packed& packed : nodes_.items) {
     packer.copy(packed.node->a, packed.a);
     packer.transpose(packed.node->t, packed.t_transposed);
   }
@@ -70,7 +69,7 @@ std::size_t SingleNodes::lay_out(double* base) {
     used += footprint(rows, columns + spare_columns, lanes_);
     return base != nullptr ? padded_view(base + start, rows, columns, lanes_) : MatrixView();
   };
-  for (Packed& packed : nodes_) {
+  for (Packed& packed : nodes_.items) {
     const std::size_t start = used;
     const int m = packed.node->rows();
     const int n = packed.node->columns();
@@ -87,11 +86,7 @@ std::size_t SingleNodes::lay_out(double* base) {
 }
 
 int SingleNodes::count(Kernel kernel) const {
-  return static_cast<int>(std::ranges::count(nodes_, kernel == Kernel::blas, &Packed::blas));
-}
-
-std::span<const SingleNodes::Packed> SingleNodes::of_wave(int wave) const {
-  return std::span(nodes_).subspan(wave_start_[wave], wave_start_[wave + 1] - wave_start_[wave]);
+  return static_cast<int>(std::ranges::count(nodes_.items, kernel == Kernel::blas, &Packed::blas));
 }
 
 const BlockKernels& SingleNodes::kernels(const Packed& packed) const {
@@ -99,19 +94,19 @@ const BlockKernels& SingleNodes::kernels(const Packed& packed) const {
 }
 
 void SingleNodes::clear_h() {
-  for (const int place : parents_) clear(nodes_[place].sums.h, lanes_);
+  for (const int place : parents_) clear(nodes_.items[place].sums.h, lanes_);
 }
 
 void SingleNodes::combine_h(int wave, const Team& team) {
   double* end = message_.data();
-  for (const Packed& packed : of_wave(wave)) end = lapack::pack_triangle(packed.sums.h, end);
+  for (const Packed& packed : nodes_[wave]) end = lapack::pack_triangle(packed.sums.h, end);
   team.sum({message_.data(), end});
   const double* next = message_.data();
-  for (const Packed& packed : of_wave(wave)) next = lapack::unpack_triangle(next, packed.sums.h);
+  for (const Packed& packed : nodes_[wave]) next = lapack::unpack_triangle(next, packed.sums.h);
 }
 
 void SingleNodes::factorize(int wave, std::span<const double> d, Sweep& sweep) {
-  const std::span<const Packed> nodes = of_wave(wave);
+  const std::span<const Packed> nodes = nodes_[wave];
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const Node& node = *nodes[i].node;
     const Upcoming next = i + 1 < nodes.size() ? nodes[i + 1].storage : Upcoming();
@@ -141,7 +136,7 @@ bool SingleNodes::factorize(const Packed& packed, const double* d, Upcoming next
 
 void SingleNodes::clear_g() {
   for (const int place : parents_) {
-    const ParentSums& parent = nodes_[place].sums;
+    const ParentSums& parent = nodes_.items[place].sums;
     double* end = parent.g + parent.h.rows;
     std::fill(end - padded(parent.h.rows, lanes_), end, 0.0);
   }
@@ -149,19 +144,19 @@ void SingleNodes::clear_g() {
 
 void SingleNodes::combine_g(int wave, const Team& team) {
   double* end = message_.data();
-  for (const Packed& packed : of_wave(wave)) {
+  for (const Packed& packed : nodes_[wave]) {
     end = std::copy_n(packed.sums.g, packed.sums.h.rows, end);
   }
   team.sum({message_.data(), end});
   const double* next = message_.data();
-  for (const Packed& packed : of_wave(wave)) {
+  for (const Packed& packed : nodes_[wave]) {
     std::copy_n(next, packed.sums.h.rows, packed.sums.g);
     next += packed.sums.h.rows;
   }
 }
 
 void SingleNodes::solve_up(int wave, std::span<const double> b, std::span<double> dy) {
-  for (const Packed& packed : of_wave(wave)) {
+  for (const Packed& packed : nodes_[wave]) {
     const Node& node = *packed.node;
     const BlockKernels& use = kernels(packed);
     prefetch({packed.t_transposed.data, packed.storage.data() + packed.storage.size()});
@@ -180,7 +175,7 @@ void SingleNodes::solve_up(int wave, std::span<const double> b, std::span<double
 }
 
 void SingleNodes::solve_down(int wave, std::span<double> dy) {
-  for (const Packed& packed : of_wave(wave)) {
+  for (const Packed& packed : nodes_[wave]) {
     const Node& node = *packed.node;
     const BlockKernels& use = kernels(packed);
     prefetch({packed.t_transposed.data, packed.storage.data() + packed.storage.size()});

@@ -3,10 +3,11 @@
 #include <span>
 #include <vector>
 
-#include "solvers/backends/simd/kernels.hpp"
-#include "solvers/backends/simd/packer.hpp"
 #include "solvers/backends/sweep.hpp"
 #include "solvers/linalg/arena.hpp"
+#include "solvers/linalg/lists.hpp"
+#include "solvers/linalg/tiles/kernels.hpp"
+#include "solvers/linalg/tiles/packer.hpp"
 
 namespace bqbench::simd {
 
@@ -24,7 +25,7 @@ class SingleNodes {
               std::optional<Kernel> forced, Packer& packer);
 
   /// Of the node with this index in the tree, which must have children.
-  [[nodiscard]] const ParentSums& sums(int index) const { return nodes_[place_[index]].sums; }
+  [[nodiscard]] const ParentSums& sums(int index) const { return nodes_.items[place_[index]].sums; }
   /// The nodes that go to `Kernel::block`, or to `Kernel::blas`.
   [[nodiscard]] int count(Kernel kernel) const;
 
@@ -54,16 +55,14 @@ class SingleNodes {
 
   /// Points all views into `base`, or only measures if `base` is null. Returns the doubles taken.
   std::size_t lay_out(double* base);
-  [[nodiscard]] std::span<const Packed> of_wave(int wave) const;
   [[nodiscard]] const BlockKernels& kernels(const Packed& packed) const;
   bool factorize(const Packed& packed, const double* d, Upcoming next);
 
   int lanes_;
   BlockKernels block_;
   BlockKernels blas_ = blas_kernels();
-  std::vector<Packed> nodes_;
-  std::vector<int> wave_start_;
-  std::vector<int> place_;    // in `nodes_`, by index in the tree
+  Lists<Packed> nodes_;       // by wave
+  std::vector<int> place_;    // in `nodes_.items`, by index in the tree
   std::vector<int> parents_;  // the places of the nodes with children
   Arena arena_;
   Arena work_matrix_;

@@ -7,7 +7,7 @@
 #include <array>
 #include <optional>
 
-#include "solvers/backends/sparse/kernels.hpp"
+#include "solvers/linalg/instruction_set.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/model/limits.hpp"
 
@@ -25,12 +25,35 @@ int ranks_on_this_host(const Communicator& comm) {
   return static_cast<int>(std::ranges::count(hosts, own));
 }
 
-/// The nodes of a batch share the cost of the indices of each entry and each term.
-double seconds_of(const Front& front, double nodes) {
-  const double entries =
-      static_cast<double>(front.factor_entries()) + 0.7 * (front.a_entries() + front.t_entries());
+/// For `nodes` alike, which share the cost of the indices of each entry and each term.
+double seconds_of(double nodes, double flops, double entries, double terms, double unknowns) {
   const double per_entry = 0.75e-9 + 2e-9 / std::min<double>(nodes, kMostLanes);
-  return nodes * (front.flops / 60e9 + per_entry * entries + 6e-9 * (front.rows + front.columns));
+  return flops / (0.6 * kNominalFlops) + per_entry * (entries + 0.7 * terms) + 6e-9 * unknowns;
+}
+
+/// Throws InputError if the analysis would not fit in memory.
+Prediction predict_by_analysis(const Tree& tree, const Census& census) {
+  const Analysis analysis(tree, {memory_check(tree.comm())});
+  std::vector<double> nodes(analysis.fronts().size());
+  for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
+    nodes[analysis.front_index(i)] += tree.node(i).owned ? 1 : 0;
+  }
+  std::array<double, 3> sums{0, analysis.bytes(), 0};
+  auto& [flops, bytes, seconds] = sums;
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    if (nodes[k] == 0) continue;
+    const Front& front = analysis.fronts()[k];
+    flops += nodes[k] * front.flops;
+    seconds += nodes[k] * seconds_of(nodes[k], front.flops,
+                                     static_cast<double>(front.panels.factor_entries()),
+                                     front.terms.a_entries() + front.terms.link.entries(),
+                                     front.unknowns.rows + front.unknowns.columns);
+  }
+  tree.comm().sum(sums);
+  // If sparse blocks spare half of the flops, presolve and shared values usually spare as much
+  // again.
+  if (census.sparse && flops <= census.dense_flops / 2) seconds /= 2;
+  return {flops, bytes, seconds, true};
 }
 
 }  // namespace
@@ -53,25 +76,27 @@ Cost cost_before_analysis(std::span<const StageSize> stages) {
   return cost;
 }
 
-std::optional<Forecast> forecast(const Tree& tree) {
-  std::optional<Analysis> analysis;
-  try {
-    analysis.emplace(tree, AnalysisOptions{memory_check(tree.comm())});
-  } catch (const InputError&) {
-    return std::nullopt;  // `analyze` will say so
-  }
-  std::vector<double> nodes(analysis->fronts().size());
-  for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
-    nodes[analysis->front_index(i)] += tree.node(i).owned ? 1 : 0;
-  }
-  std::array<double, 3> sums{0, analysis->bytes(), 0};
-  for (std::size_t k = 0; k < nodes.size(); ++k) {
-    if (nodes[k] == 0) continue;
-    sums[0] += nodes[k] * analysis->fronts()[k].flops;
-    sums[2] += seconds_of(analysis->fronts()[k], nodes[k]);
-  }
-  tree.comm().sum(sums);
-  return Forecast{sums[0], sums[1], sums[2]};
+// At best, the work falls with the square of the density. On full blocks it can still fall to that
+// of A D A^T, by leaving a few rows to a parent with many columns.
+Prediction predict(const Census& census) {
+  constexpr double kSurelySparse = 0.05;  // even with all its fill, it keeps up on such blocks
+  constexpr double kFewFlops = 5e4;       // an analysis takes longer than all factorizations
+  const double density = census.nonzeros / std::max(1.0, census.block_entries);
+  const double share =
+      density * density * std::min(1.0, census.normal_flops() / std::max(1.0, census.dense_flops));
+  Prediction least{share * census.dense_flops, share * sizeof(double) * census.dense_entries,
+                   share * seconds_of(kMostLanes, census.dense_flops, census.dense_entries, 0,
+                                      census.rows + census.columns),
+                   true};
+  if (density <= kSurelySparse || (census.sparse && census.dense_flops < kFewFlops)) return least;
+  least.look_closer = [least, census](const Tree& tree) {
+    try {
+      return predict_by_analysis(tree, census);
+    } catch (const InputError&) {
+      return least;  // no other back-end will fit either, and `analyze` says why
+    }
+  };
+  return least;
 }
 
 std::function<void(double bytes)> memory_check(const Communicator& comm) {
@@ -96,16 +121,14 @@ std::string summarize(const Tree& tree, const Analysis& analysis) {
     const Front& front = analysis.front(i);
     flops += front.flops;
     (front.method == "METIS" ? by_metis : by_camd) += 1;
-    dense_columns += front.dense_columns;
-    deferred += front.deferred();
+    dense_columns += front.unknowns.dense_columns;
+    deferred += front.unknowns.deferred();
     tenders += front.tenders ? 1 : 0;
   }
   tree.comm().sum(sums);
   std::string text = fmt::format("forecast {:.1e} flops, {}; ", flops, format_bytes(bytes));
-  text += by_metis == 0 ? "CAMD; "
-          : by_camd == 0
-              ? "METIS; "
-              : fmt::format("METIS in {} of {} nodes, else CAMD; ", by_metis, by_metis + by_camd);
+  if (by_metis * by_camd == 0) text += by_metis == 0 ? "CAMD; " : "METIS; ";
+  if (by_metis * by_camd > 0) text += fmt::format("METIS in {} nodes, else CAMD; ", by_metis);
   if (dense_columns > 0) text += fmt::format("{} long columns kept in L; ", dense_columns);
   if (deferred > 0) text += fmt::format("{} unknowns deferred; ", deferred);
   if (tenders > 0) text += fmt::format("tenders in {} nodes; ", tenders);
@@ -113,16 +136,17 @@ std::string summarize(const Tree& tree, const Analysis& analysis) {
 }
 
 NodeWork factorize_work(const Front& front) {
-  const auto entries = static_cast<double>(2 * front.factor_entries() + front.schur_entries() +
-                                           front.a_entries() + front.t_entries());
-  return {static_cast<double>(front.panels.size() + front.updates.entries()), front.flops,
-          entries * sizeof(double)};
+  const auto entries =
+      static_cast<double>(2 * front.panels.factor_entries() + front.panels.schur_entries() +
+                          front.terms.a_entries() + front.terms.link.entries());
+  return {static_cast<double>(front.panels.all.size() + front.panels.updates.entries()),
+          front.flops, entries * sizeof(double)};
 }
 
 NodeWork substitution_work(const Front& front) {
-  const auto entries = static_cast<double>(front.factor_entries());
-  return {static_cast<double>(front.first_schur_panel), 2 * entries,
-          (entries + 2 * front.size) * sizeof(double)};
+  const auto entries = static_cast<double>(front.panels.factor_entries());
+  return {static_cast<double>(front.panels.first_schur), 2 * entries,
+          (entries + 2 * front.unknowns.size) * sizeof(double)};
 }
 
 }  // namespace bqbench::sparse

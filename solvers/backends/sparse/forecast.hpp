@@ -1,13 +1,12 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <span>
 #include <string>
 
 #include "solvers/backends/node_work.hpp"
 #include "solvers/backends/registry.hpp"
-#include "solvers/backends/sparse/analysis.hpp"
+#include "solvers/backends/sparse/analysis/analysis.hpp"
 
 // What bq-sparse will cost.
 
@@ -16,15 +15,8 @@ namespace bqbench::sparse {
 /// From the sizes alone, with the fill guessed.
 Cost cost_before_analysis(std::span<const StageSize> stages);
 
-/// Sums over all ranks.
-struct Forecast {
-  double flops = 0;
-  double bytes = 0;
-  double seconds = 0;  ///< of a factorization and a solve on one core; good for ratios only
-};
-
-/// From an analysis of the tree. Empty if that would not fit in memory. Collective.
-std::optional<Forecast> forecast(const Tree& tree);
+/// Optimistic, with a closer look by an analysis of the tree wherever that can pay.
+Prediction predict(const Census& census);
 
 /// For `AnalysisOptions`. It throws InputError if the bytes exceed this rank's share of what its
 /// host allows. Making it is collective.

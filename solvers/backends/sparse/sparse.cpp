@@ -15,8 +15,9 @@
 #include "solvers/backends/augmented_backend.hpp"
 #include "solvers/backends/effort.hpp"
 #include "solvers/backends/sparse/forecast.hpp"
-#include "solvers/backends/sparse/handover.hpp"
-#include "solvers/backends/sparse/schedule.hpp"
+#include "solvers/backends/sparse/numeric/parent_exchange.hpp"
+#include "solvers/backends/sparse/numeric/schedule.hpp"
+#include "solvers/model/normal_matrix.hpp"
 
 namespace bqbench {
 namespace sparse {
@@ -37,26 +38,25 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
     sweep_ = Sweep(tree, options_.observer);
     schedule_.reset();
     analysis_.emplace(tree, AnalysisOptions{memory_check(tree.comm()), options_.progress});
+    set_ = common_instruction_set(tree.comm());
     tree.comm().agree([&] {
-      schedule_.emplace(tree, *analysis_, kernels_);
+      schedule_.emplace(tree, *analysis_, kernels_for(set_));
       delta_.resize(tree.rows());
+      bare_rows_.clear();
+      for (const Node& node : tree.nodes()) {
+        for (const int row : front_of(node).bare_rows) bare_rows_.push_back(node.row_offset + row);
+      }
     });
     summary_ = summarize(tree, *analysis_);
   }
 
   void factorize(std::span<const double> d) override {
     std::ranges::fill(delta_, 0.0);
-    regularize_bare_rows(d);
-    eliminate(d, delta_, kPlainPivots);
+    eliminate(d, with_bare_rows(d, delta_), kPlainPivots);
   }
 
   void factorize_regularized(std::span<const double> d, std::span<const double> delta) override {
-    if (lacks_delta_in_bare_row(delta)) {
-      std::ranges::copy(delta, delta_.begin());
-      regularize_bare_rows(d);
-      delta = delta_;
-    }
-    eliminate(d, delta, kLeastRepair);
+    eliminate(d, with_bare_rows(d, delta), kLeastRepair);
   }
 
   void solve(std::span<const double> b, std::span<double> dy) override {
@@ -69,13 +69,13 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
   }
 
   [[nodiscard]] std::string settings() const override {
-    return fmt::format("{}up to {} lanes, {}", summary_, kernels_.back().lanes,
-                       kernels_.back().target);
+    return fmt::format("{}up to {} lanes, {}", summary_, set_.lanes, set_.name);
   }
 
   [[nodiscard]] Effort effort() const override {
     return effort_of_nodes(*tree_, [&](const Node& node) {
-      return Effort{static_cast<double>(front_of(node).factor_entries()), front_of(node).flops};
+      return Effort{static_cast<double>(front_of(node).panels.factor_entries()),
+                    front_of(node).flops};
     });
   }
 
@@ -84,34 +84,17 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
     return analysis_->front(static_cast<int>(&node - tree_->nodes().data()));
   }
 
-  [[nodiscard]] bool lacks_delta_in_bare_row(std::span<const double> delta) const {
-    for (const Node& node : tree_->nodes()) {
-      for (const int row : front_of(node).bare_rows) {
-        if (delta[node.row_offset + row] == 0) return true;
-      }
-    }
-    return false;
-  }
-
   /// A bare row with no delta has no pivot of its own, nor a diagonal in S to measure one by. So it
   /// gets `floor` times its diagonal in A D A^T.
-  void regularize_bare_rows(std::span<const double> d) {
-    for (const Node& node : tree_->nodes()) {
-      const Front& front = front_of(node);
-      if (front.bare_rows.empty()) continue;
-      diagonal_.assign(node.rows(), 0);
-      const auto add = [&](const Block& block, const Node& owner) {
-        block.for_each([&](int row, int column, double value) {
-          diagonal_[row] += value * value * d[owner.column_offset + column];
-        });
-      };
-      add(node.a, node);
-      if (node.parent >= 0) add(node.t, tree_->node(node.parent));
-      for (const int row : front.bare_rows) {
-        double& delta = delta_[node.row_offset + row];
-        if (delta == 0) delta = kPlainPivots.floor * diagonal_[row];
-      }
+  std::span<const double> with_bare_rows(std::span<const double> d, std::span<const double> delta) {
+    if (std::ranges::all_of(bare_rows_, [&](std::size_t i) { return delta[i] != 0; })) return delta;
+    if (delta.data() != delta_.data()) std::ranges::copy(delta, delta_.begin());
+    diagonal_.resize(tree_->rows());
+    normal_diagonal(*tree_, d, diagonal_);
+    for (const std::size_t i : bare_rows_) {
+      if (delta_[i] == 0) delta_[i] = kPlainPivots.floor * diagonal_[i];
     }
+    return delta_;
   }
 
   void eliminate(std::span<const double> d, std::span<const double> delta, PivotRule rule) {
@@ -122,25 +105,25 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
                   const auto failed = group.kernels.factorize(batch, room, d_, delta.data(), rule);
                   for (int lane = 0; failed >> lane != 0; ++lane) {
                     if ((failed >> lane) % 2 == 0) continue;
-                    sweep_.note_breakdown(tree_->node(group.seat(batch, lane).node));
+                    sweep_.note_breakdown(tree_->node(group.occupant(batch, lane).node));
                   }
                 });
     sweep_.throw_if_broken("L D L^T met a pivot that is zero or not finite");
   }
 
-  void substitute(const Unknowns& unknowns) {
+  void substitute(const SolveVectors& vectors) {
     const Workspace& room = schedule_->workspace();
     sum_upwards(schedule_->coupled(), room.links, &Route::links, substitution_work,
                 [&](const Group& group, const Batch& batch) {
-                  group.kernels.solve_up(batch, room, unknowns);
+                  group.kernels.solve_up(batch, room, vectors);
                 });
     // Backwards, since the last batches are still in the cache.
     sweep_.down([&](const Wave& wave) {
       state_work(wave, substitution_work);
       for (const Group& group : schedule_->groups(wave)) {
         for (auto batch = group.batches.rbegin(); batch != group.batches.rend(); ++batch) {
-          handover_.fetch(group, *batch, schedule_->coupled(), room.links);
-          group.kernels.solve_down(*batch, room, unknowns);
+          exchange_.fetch(group, *batch, schedule_->coupled(), room.links);
+          group.kernels.solve_down(*batch, room, vectors);
         }
       }
     });
@@ -156,11 +139,11 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
               [&](const Wave& wave) {
                 state_work(wave, work);
                 for (const Group& group : schedule_->groups(wave)) {
-                  const Route& route = *group.seats.front().route;
+                  const Route& route = *group.occupants.front().route;
                   std::fill_n(terms, (route.*places).terms * group.kernels.lanes, 0.0);
                   for (const Batch& batch : group.batches) {
                     kernel(group, batch);
-                    handover_.give(group, batch, terms, places, sums);
+                    exchange_.give(group, batch, terms, places, sums);
                   }
                 }
               });
@@ -171,13 +154,14 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
   }
 
   BackendOptions options_;
-  KernelSet kernels_ = best_kernels();
+  InstructionSet set_ = common_instruction_set();
   const Tree* tree_ = nullptr;
   Sweep sweep_;
   std::optional<Analysis> analysis_;
   std::optional<Schedule> schedule_;
-  Handover handover_;
+  ParentExchange exchange_;
   std::string summary_;
+  std::vector<std::size_t> bare_rows_;
   std::vector<double> delta_;
   std::vector<double> diagonal_;
   const double* d_ = nullptr;
@@ -194,7 +178,10 @@ BackendInfo bq_sparse_backend() {
                 return std::make_unique<sparse::SparseBackend>(options);
               },
           .cost = sparse::cost_before_analysis,
-          .distributed = true};
+          .distributed = true,
+          .family = "bq",
+          .predict = sparse::predict,
+          .extends_precision = true};
 }
 
 }  // namespace bqbench

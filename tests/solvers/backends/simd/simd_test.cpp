@@ -7,8 +7,8 @@
 
 #include "experiments/conformance/conformance.hpp"
 #include "generators/random/random_instance.hpp"
-#include "solvers/backends/simd/kernels.hpp"
 #include "solvers/linalg/arena.hpp"
+#include "solvers/linalg/tiles/kernels.hpp"
 #include "solvers/model/errors.hpp"
 #include "tests/support/allocations.hpp"
 #include "tests/support/mixed_shape.hpp"
@@ -23,7 +23,7 @@ using testing::HasSubstr;
 /// Every target of this CPU with each of its kernels, and BLAS.
 std::vector<SimdChoices> all_choices() {
   std::vector<SimdChoices> choices{{.most_lanes = {}, .kernel = Kernel::blas}};
-  for (const simd::Target& target : simd::supported_targets()) {
+  for (const InstructionSet& target : instruction_sets()) {
     choices.push_back({target.lanes, Kernel::lanes});
     choices.push_back({target.lanes, Kernel::block});
   }
@@ -157,7 +157,7 @@ TEST(Arena, IsAlignedAndZeroWhateverTheLastOneHeld) {
 
 TEST(Simd, ReportsItsTargetAndKernels) {
   const TreeShape shape = regular_shape(4, 6, std::vector{16});
-  for (const simd::Target& target : simd::supported_targets()) {
+  for (const InstructionSet& target : instruction_sets()) {
     EXPECT_EQ(settings_for(shape, {target.lanes, Kernel::lanes}),
               std::string(target.name) + "; nodes by kernel: lanes 16, block 1, BLAS 0");
   }

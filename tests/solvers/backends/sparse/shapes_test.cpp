@@ -8,7 +8,7 @@
 
 #include "solvers/backends/refinement.hpp"
 #include "solvers/backends/sparse/forecast.hpp"
-#include "solvers/backends/sparse/schedule.hpp"
+#include "solvers/backends/sparse/numeric/schedule.hpp"
 #include "tests/solvers/backends/sparse/sparse_checks.hpp"
 #include "tests/support/backend_checks.hpp"
 
@@ -76,25 +76,25 @@ void note_paths(const sparse::Front& front, int lanes, std::set<std::string>& pa
   const auto note = [&](const std::string& path) {
     paths.insert(fmt::format("{}/{}", path, lanes));
   };
-  for (const sparse::Panel& panel : front.factor_panels()) {
+  for (const sparse::Panel& panel : front.panels.factor()) {
     note(fmt::format("strip {}", (panel.width - 1) % sparse::kStrip + 1));
     if (panel.width == sparse::kWidestPanel) note("widest panel");
   }
-  for (const sparse::Update& update : front.updates.items) {
-    const sparse::Panel& source = front.panels[update.source];
+  for (const sparse::Update& update : front.panels.updates.items) {
+    const sparse::Panel& source = front.panels.all[update.source];
     note(sparse::worth_tiles(source.width, update.last - update.first, source.height - update.first)
              ? "tiles"
              : fmt::format("update {}", (source.width - 1) % sparse::kStrip + 1));
   }
-  if (front.dense_columns > 0) note("dense column");
+  if (front.unknowns.dense_columns > 0) note("dense column");
   paths.insert(fmt::format("early rows {}", static_cast<int>(front.early_rows)));
-  for (int k = front.pivots; k < front.own; ++k) {
-    paths.insert(front.column_at[k] < 0 ? "deferred row" : "deferred column");
+  for (int k = front.unknowns.pivots; k < front.unknowns.own; ++k) {
+    paths.insert(front.unknowns.column_at[k] < 0 ? "deferred row" : "deferred column");
   }
 }
 
 TEST(SparseShapes, DrawnPatternsReachEveryKernel) {
-  const sparse::KernelSet kernels = sparse::best_kernels();
+  const sparse::KernelSet kernels = sparse::kernels_for(common_instruction_set());
   std::set<std::string> reached;
   for (std::uint64_t seed = 1; seed <= kDrawnTrees; ++seed) {
     const Tree tree = drawn_tree(seed, {});

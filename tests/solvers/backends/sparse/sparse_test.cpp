@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "solvers/backends/refinement.hpp"
-#include "solvers/backends/sparse/analysis.hpp"
+#include "solvers/backends/sparse/analysis/analysis.hpp"
 #include "tests/solvers/backends/sparse/sparse_checks.hpp"
 #include "tests/support/backend_checks.hpp"
 
@@ -106,7 +106,7 @@ TEST(ParallelSparse, DefersBudgetRowsToTheParent) {
     const sparse::Analysis analysis(tree);
     int deferred = 0;
     for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
-      deferred = std::max(deferred, analysis.front(i).deferred());
+      deferred = std::max(deferred, analysis.front(i).unknowns.deferred());
     }
     EXPECT_EQ(deferred, budgets);
     on_every_target(bq_sparse_backend(), [&] { expect_augmented_solution(tree); });
@@ -161,10 +161,10 @@ TEST(Sparse, OrdersAwayFillAndKeepsToTheLinkingColumns) {
   const ColumnSets two{{}, {}, {}, {1}, {}, {2}, {}};
   const sparse::Outline outline(block_of(kRows, arrow, 1), block_of(kRows, two, 1), {});
   const sparse::Front front(outline, sparse::choose_ordering(outline, {1, 0}, [](auto...) {}), {});
-  EXPECT_LE(front.factor_entries(), 2 * kRows + 6);
-  std::vector<sparse::Link> schur = front.schur_pattern(7);
+  EXPECT_LE(front.panels.factor_entries(), 2 * kRows + 6);
+  std::vector<sparse::Coordinate> schur = front.schur_pattern(7);
   std::ranges::sort(schur);
-  EXPECT_EQ(schur, (std::vector<sparse::Link>{{3, 3}, {3, 5}, {5, 5}}));
+  EXPECT_EQ(schur, (std::vector<sparse::Coordinate>{{3, 3}, {3, 5}, {5, 5}}));
 }
 
 }  // namespace

@@ -1,0 +1,214 @@
+// A left-looking supernodal L D L^T and its solves, in which every number is a vector with one
+// node to a lane. Indices and branches are paid once for all lanes, and no lane reads another.
+
+#include "solvers/backends/sparse/numeric/kernels.hpp"
+
+#include <cmath>
+
+#include "solvers/linalg/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "solvers/backends/sparse/numeric/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "solvers/backends/sparse/numeric/elimination-inl.hpp"
+#include "solvers/backends/sparse/numeric/substitution-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace bqbench::sparse::HWY_NAMESPACE {
+namespace {
+
+/// On the way down a lane goes backwards through its nodes, but forwards in each, which the
+/// processor does not foresee. So it prefetches the next node, unless that is too long to keep.
+int next_on_the_way_down(int entries) {
+  return entries > 2 * kLookAhead ? kNextEntries : -std::max(entries, kNextEntries);
+}
+
+/// Calls `use` with the values of A, which are copied into lanes only if they differ.
+template <class Tag, class Use>
+HWY_INLINE void with_a(const Batch& batch, const Workspace& room, Use use) {
+  if constexpr (LaneArray<Tag>::kLanes > 1) {
+    if (!batch.same_a) {
+      const Front& front = *batch.front;
+      const LaneArray<Tag> values{batch.a != nullptr ? batch.a : room.a};
+      if (batch.a == nullptr) {
+        gather_arrays(
+            front.terms.a_entries(), [&](int lane) { return batch.lanes[lane].a; }, values,
+            SamePlace());
+      }
+      return use(values);
+    }
+  }
+  use(SharedArray<Tag>{batch.lanes[0].a});
+}
+
+template <class Tag>
+std::uint32_t factorize(const Batch& batch, const Workspace& room, const double* d,
+                        const double* delta, PivotRule rule) {
+  const Elimination<Tag> elimination(batch, room, rule);
+  elimination.load(batch.lanes, d, delta);
+  double failure[kMostLanes] = {};
+  with_a<Tag>(batch, room,
+              [&](auto a) HWY_ATTR { hn::StoreU(elimination.run(a), Tag(), failure); });
+  std::uint32_t failed = 0;
+  for (int lane = 0; lane < kMostLanes; ++lane)
+    failed |= std::isnan(failure[lane]) ? 1U << lane : 0;
+  return failed;
+}
+
+/// Calls `visit(column, terms, length)` for all columns, with a short length as a constant.
+template <class Visit>
+HWY_INLINE void for_each_simple_column(const Front& front, Visit visit) {
+  const int* column = front.terms.column_order.data();
+  const Term* terms = front.terms.ordered.data();
+  for (const Terms::EqualLengths equal : front.terms.lengths) {
+    const auto visit_equal = [&](auto length) HWY_ATTR {
+      for (const int* end = column + equal.columns; column < end; ++column, terms += length) {
+        visit(*column, terms, length);
+      }
+    };
+    equal.length > 0 && equal.length <= kStrip ? with_width(equal.length, visit_equal)
+                                               : visit_equal(equal.length);
+  }
+}
+
+/// w += A D f over the simple columns.
+template <class Tag>
+void add_simple_columns(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+  const Front& front = *batch.front;
+  const LaneArray<Tag> w{room.by_position};
+  const LaneArray<Tag> scaled{room.by_column};
+  gather(
+      front.unknowns.columns,
+      [lanes = batch.lanes, d = vectors.d, f = vectors.f](auto tag, int lane, int j) HWY_ATTR {
+        const std::size_t at = lanes[lane].column_offset + j;
+        prefetch_line(d + at + kNextEntries);
+        prefetch_line(f + at + kNextEntries);
+        return hn::Mul(hn::LoadU(tag, d + at), hn::LoadU(tag, f + at));
+      },
+      scaled, SamePlace());
+  with_a<Tag>(batch, room, [&front, w, scaled](auto a) HWY_ATTR {
+    for_each_simple_column(front, [=](int j, const Term* terms, auto length) HWY_ATTR {
+      const auto entry = scaled[j];
+      for (int i = 0; i < length; ++i) {
+        const int at = terms[i].position;
+        w.set(at, hn::MulAdd(a[terms[i].value], entry, w[at]));
+      }
+    });
+  });
+}
+
+/// dx = D (A^T dy - f) in the simple columns, and scrap in the others.
+template <class Tag>
+void recover_simple_columns(const Batch& batch, const Workspace& room,
+                            const SolveVectors& vectors) {
+  const Front& front = *batch.front;
+  const LaneArray<Tag> w{room.by_position};
+  const LaneArray<Tag> products{room.by_column};
+  with_a<Tag>(batch, room, [&front, w, products](auto a) HWY_ATTR {
+    for_each_simple_column(front, [=](int j, const Term* terms, auto length) HWY_ATTR {
+      auto sum = hn::Zero(Tag());
+      for (int i = 0; i < length; ++i) {
+        sum = hn::MulAdd(a[terms[i].value], w[terms[i].position], sum);
+      }
+      products.set(j, sum);
+    });
+  });
+  scatter(
+      front.unknowns.columns,
+      [lanes = batch.lanes, vectors, next = next_on_the_way_down(front.unknowns.columns)](
+          auto tag, int lane, int j, auto product) HWY_ATTR {
+        const std::size_t at = lanes[lane].column_offset + j;
+        prefetch_line(vectors.d + at + next);
+        prefetch_line(vectors.f + at + next);
+        prefetch_line(vectors.dx + at + next);
+        const auto excess = hn::Sub(product, hn::LoadU(tag, vectors.f + at));
+        hn::StoreU(hn::Mul(hn::LoadU(tag, vectors.d + at), excess), tag, vectors.dx + at);
+      },
+      products, SamePlace());
+}
+
+template <class Tag>
+void solve_up(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+  const Front& front = *batch.front;
+  const Lane* lanes = batch.lanes;
+  const LaneArray<Tag> w{room.by_position};
+  gather_arrays(
+      front.unknowns.coupled(), [&](int lane) { return lanes[lane].coupled; }, w,
+      ListedPlace{front.unknowns.coupled_position.data()});
+  gather_arrays(
+      front.unknowns.rows, [&](int lane) { return vectors.g + lanes[lane].row_offset; }, w,
+      ListedPlace{front.unknowns.row_position.data()});
+  for (int k = front.unknowns.own; k < front.unknowns.size; ++k) w.set(k, hn::Zero(Tag()));
+  if (vectors.f != nullptr) {
+    for (int lane = 0; lane < w.kLanes; ++lane) {
+      const double* f = vectors.f + lanes[lane].column_offset;
+      for (const int k : front.unknowns.true_column_positions())
+        w.at(k, lane) += f[front.unknowns.column_at[k]];
+    }
+    add_simple_columns<Tag>(batch, room, vectors);
+  }
+
+  substitute_forward(batch, w);
+  const LaneArray<Tag> links{room.links};
+  for (int k = 0; k < front.unknowns.links(); ++k) links.add(k, w[front.unknowns.pivots + k]);
+}
+
+template <class Tag>
+void solve_down(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+  const Front& front = *batch.front;
+  const Lane* lanes = batch.lanes;
+  const LaneArray<Tag> w{room.by_position};
+  const LaneArray<Tag> links{room.links};
+  for (int k = 0; k < front.unknowns.links(); ++k) w.set(front.unknowns.pivots + k, links[k]);
+  substitute_backward(batch, w);
+
+  scatter(
+      front.unknowns.rows,
+      [lanes, dy = vectors.dy, next = next_on_the_way_down(front.unknowns.rows)](
+          auto tag, int lane, int i, auto entries) HWY_ATTR {
+        double* to = dy + lanes[lane].row_offset + i;
+        prefetch_line(to + next);
+        hn::StoreU(entries, tag, to);
+      },
+      w, ListedPlace{front.unknowns.row_position.data()});
+  if (vectors.dx != nullptr) recover_simple_columns<Tag>(batch, room, vectors);
+  for (int lane = 0; lane < w.kLanes; ++lane) {
+    double* coupled = lanes[lane].coupled;
+    for (const int k : front.unknowns.coupled_position) *coupled++ = w.at(k, lane);
+    if (vectors.dx == nullptr) continue;
+    double* dx = vectors.dx + lanes[lane].column_offset;
+    for (const int k : front.unknowns.true_column_positions())
+      dx[front.unknowns.column_at[k]] = w.at(k, lane);
+  }
+}
+
+template <int kLanes>
+void add_kernels(KernelSet& set) {
+  using Tag = hn::CappedTag<double, kLanes>;
+  set.push_back({kLanes, factorize<Tag>, solve_up<Tag>, solve_down<Tag>});
+  if constexpr (kLanes < hn::MaxLanes(hn::CappedTag<double, kMostLanes>()))
+    add_kernels<2 * kLanes>(set);
+}
+
+}  // namespace
+
+KernelSet target_kernels() {
+  KernelSet set;
+  add_kernels<1>(set);
+  return set;
+}
+
+}  // namespace bqbench::sparse::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bqbench::sparse {
+
+KernelSet kernels_for(const InstructionSet& set) {
+  return BQBENCH_FOR_SET(target_kernels, set)();
+}
+
+}  // namespace bqbench::sparse
+#endif

@@ -1,0 +1,140 @@
+#include "solvers/backends/sparse/numeric/schedule.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+namespace bqbench::sparse {
+
+namespace {
+
+/// Lanes share the cost of indices and branches, but a filler adds to the traffic and to the
+/// products in tiles, which use whole vectors anyway. The figures are rough cycles an iteration.
+const Kernels& fastest_for(const Front& front, std::size_t nodes, const KernelSet& kernels) {
+  const auto entries = static_cast<double>(front.panels.factor_entries());
+  const double shared = 10 * entries + 200.0 * (front.unknowns.size + front.unknowns.columns);
+  const double each = 10 * entries + front.flops / 2 / kernels.back().lanes;
+  return *std::ranges::min_element(kernels, {}, [&](const Kernels& candidate) {
+    const std::size_t batches = (nodes + candidate.lanes - 1) / candidate.lanes;
+    return static_cast<double>(batches) * (shared + each * candidate.lanes);
+  });
+}
+
+}  // namespace
+
+Schedule::Schedule(const Tree& tree, const Analysis& analysis, const KernelSet& kernels)
+    : tree_(tree), analysis_(analysis) {
+  for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
+    hessians_.append(analysis_.front(i).terms.hessian.entries());
+    coupled_.append(analysis_.front(i).unknowns.coupled());
+  }
+  for (const Wave& wave : tree.waves()) {
+    std::map<std::pair<int, int>, std::vector<int>> alike;
+    for (int i = wave.first; i < wave.last; ++i) {
+      const int parent = tree.node(i).parent;
+      alike[{analysis_.front_index(i), parent < 0 ? -1 : analysis_.front_index(parent)}].push_back(
+          i);
+    }
+    std::vector<Group>& groups = groups_.emplace_back();
+    for (const auto& [fronts, nodes] : alike) {
+      const Front& front = analysis_.front(nodes.front());
+      groups.push_back(make_group(nodes, fastest_for(front, nodes.size(), kernels)));
+    }
+  }
+  allocate_workspace();
+}
+
+Group Schedule::make_group(std::span<const int> nodes, const Kernels& kernels) {
+  const Front& front = analysis_.front(nodes.front());
+  const std::size_t width = kernels.lanes;
+  const std::size_t batches = (nodes.size() + width - 1) / width;
+  Group group;
+  group.kernels = kernels;
+  for (std::size_t slot = 0; slot < batches * width; ++slot) {
+    const std::size_t batch = slot / width;
+    const std::size_t turn = slot % width * batches + batch;
+    // A filler repeats the batch's first node, so it writes the same numbers to the same places.
+    const bool filler = turn >= nodes.size();
+    const int index = nodes[filler ? batch : turn];
+    const Node& node = tree_.node(index);
+    const auto [route, added] = group.routes.try_emplace(analysis_.first_adopted(index));
+    if (added && node.parent >= 0) route->second = route_of(index);
+    group.occupants.push_back({.node = index,
+                               .parent = node.parent,
+                               .route = &route->second,
+                               .counts = !filler && node.owned && node.parent >= 0,
+                               .ends_run = batch + 1 == batches || turn + 1 >= nodes.size() ||
+                                           tree_.node(nodes[turn + 1]).parent != node.parent});
+    const double* t = front.tenders ? front.tenders->ones() : node.t.values().data();
+    group.lanes.push_back({node.row_offset, node.column_offset, node.a.values().data(), t,
+                           hessians_.of(index), coupled_.of(index)});
+  }
+
+  const auto same_a = [](std::span<const Lane> lanes) {
+    return std::ranges::all_of(lanes, [&](const Lane& lane) { return lane.a == lanes.front().a; });
+  };
+  // Each substitution would else move A into lanes twice.
+  const bool keeps_a = width > 1 && !same_a(group.lanes) &&
+                       3 * front.terms.a_entries() < 2 * front.panels.factor_entries();
+  const std::size_t factor_size = front.panels.factor_entries() * width;
+  const std::size_t halfway_size = front.unknowns.pivots * width;
+  const std::size_t a_size = keeps_a ? front.terms.a_entries() * width : 0;
+  const std::size_t batch_size = factor_size + halfway_size + a_size;
+  group.memory = simd::Arena(batches * batch_size + 2 * kLookAhead);
+  for (std::size_t batch = 0; batch < batches; ++batch) {
+    const std::span<const Lane> lanes = std::span(group.lanes).subspan(batch * width, width);
+    double* factor = group.memory.data() + kLookAhead + batch * batch_size;
+    double* a = keeps_a ? factor + factor_size + halfway_size : nullptr;
+    for (std::size_t i = 0; i < a_size; ++i) a[i] = lanes[i % width].a[i / width];
+    group.batches.push_back({&front, lanes.data(), same_a(lanes), factor, factor + factor_size, a});
+  }
+  return group;
+}
+
+Route Schedule::route_of(int index) const {
+  const Front& front = analysis_.front(index);
+  const Front& above = analysis_.front(tree_.node(index).parent);
+  Route route;
+  route.schur.terms = front.panels.schur_entries();
+  route.links.terms = front.unknowns.links();
+  if (front.unknowns.deferred() > 0)
+    route.schur.unshared = front.panels.schur()[front.unknowns.deferred() - 1].end();
+  for (const Coordinate& entry : front.schur_pattern(analysis_.first_adopted(index))) {
+    route.schur.index.push_back(above.hessian_index(entry));
+  }
+  route.links.unshared = front.unknowns.deferred();
+  for (const int name : front.link_names(analysis_.first_adopted(index))) {
+    route.links.index.push_back(index_in(above.unknowns.coupled_columns, name));
+  }
+  return route;
+}
+
+void Schedule::allocate_workspace() {
+  const auto room_for = [&](auto entries, std::size_t margin = 0) {
+    std::size_t most = 0;
+    for (const std::vector<Group>& groups : groups_) {
+      for (const Group& group : groups) {
+        const std::size_t count = entries(*group.batches.front().front);
+        most = std::max(most, count * group.kernels.lanes);
+      }
+    }
+    return workspace_memory_.emplace_back(most + margin).data();
+  };
+  int largest = 0;
+  for (const Front& front : analysis_.fronts()) largest = std::max(largest, front.unknowns.size);
+  const std::size_t widest = std::min(kWidestPanel, largest + kStrip);
+  places_.resize(largest);
+  workspace_ = {
+      .place = places_.data(),
+      .packed = workspace_memory_.emplace_back(widest * widest * kMostLanes).data(),
+      .by_position = room_for([](const Front& f) { return f.unknowns.size; }),
+      .pivots = room_for([](const Front& f) { return f.unknowns.own; }),
+      .by_column = room_for([](const Front& f) { return f.unknowns.columns; }),
+      .a = room_for([](const Front& f) { return f.terms.a_entries(); }),
+      .t = room_for([](const Front& f) { return f.terms.link.entries(); }),
+      .hessian = room_for([](const Front& f) { return f.terms.hessian.entries(); }),
+      .schur = room_for([](const Front& f) { return f.panels.schur_entries(); }, kLookAhead),
+      .links = room_for([](const Front& f) { return f.unknowns.links(); })};
+}
+
+}  // namespace bqbench::sparse
