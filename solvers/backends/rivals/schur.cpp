@@ -126,7 +126,8 @@ class SchurComplement final : public IterativePeer {
     const Links& own = links(node);
     const int m = node.rows();
     if (m == 0 || own.size() == 0) return;
-    panel_.assign(static_cast<std::size_t>(own.size()) * m, 0);
+    panel_.clear();
+    panel_.resize(static_cast<std::size_t>(own.size()) * m);
     const MatrixView v(panel_.data(), own.size(), m);
     for_each_link(node, [&](int i, int q, double value) { v(q, i) = value; });
     lapack::solve_from_right(rest_->dense(node), v);
@@ -156,7 +157,8 @@ class SchurComplement final : public IterativePeer {
     const MatrixView c = update();
     for (int first = 0; first < widest; first += kColumnsPerSolve) {
       const int last = std::min(widest, first + kColumnsPerSolve);
-      panel_.assign(static_cast<std::size_t>(rows) * (last - first), 0);
+      panel_.clear();
+      panel_.resize(static_cast<std::size_t>(rows) * (last - first));
       for (const Node& node : nodes) {
         const MatrixView x(panel_.data() + (node.row_offset - top), node.rows(), last - first,
                            rows);
