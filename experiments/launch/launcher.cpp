@@ -76,11 +76,14 @@ bool Launcher::local() const {
 }
 
 std::string Launcher::lack_of_cores(int ranks) const {
-  if (given_ranks_ > 0 || (!local() && (routes_.empty() || !options_.hostfile.empty()))) return {};
-  const int cores = local() ? core_count() : allocation_.cores();
-  if (cores == 0 || ranks <= cores) return {};
-  return fmt::format("{} ranks need more than the {} cores {}", ranks, cores,
-                     local() ? "here" : "of the allocation");
+  if (given_ranks_ > 0) return {};
+  const auto lack = [&](int count, const char* what) {
+    if (count == 0 || ranks <= count) return std::string();
+    return fmt::format("{} ranks need more than the {} {}", ranks, count, what);
+  };
+  if (local()) return lack(core_count(), "cores here");
+  if (hostfile_) return lack(hostfile_slots(options_.hostfile), "slots of the host file");
+  return routes_.empty() ? "" : lack(allocation_.cores(), "cores of the allocation");
 }
 
 Context Launcher::context(const std::string& command_line, int most_ranks) const {

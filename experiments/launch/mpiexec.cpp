@@ -3,7 +3,9 @@
 #include <unistd.h>
 
 #include <array>
+#include <cstdio>
 #include <cstdlib>
+#include <fstream>
 
 #include "bqbench_build.hpp"
 #include "experiments/system/host.hpp"
@@ -46,6 +48,7 @@ std::map<std::string, std::string> local_mpi_environment() {
       {"OMPI_MCA_oob_tcp_if_include", "lo"},
       {"OMPI_MCA_btl_vader_single_copy_mechanism", "none"},  // containers forbid the default
       {"OMPI_MCA_ess_singleton_isolated", "1"},
+      {"OMPI_MCA_odls_base_sigkill_timeout", "0"},
       {"OMPI_MCA_plm_rsh_agent", "false"},  // mpiexec looks for ssh even when it needs none
   };
 #endif
@@ -71,12 +74,28 @@ std::vector<std::string> local_mpiexec(int ranks) {
   return words;
 }
 
-// Ranks beyond the cores do run, and their record says so.
+int hostfile_slots(const std::string& hostfile) {
+  std::ifstream file(hostfile);
+  int slots = 0;
+  for (std::string line; std::getline(file, line);) {
+    line.erase(std::min(line.find('#'), line.size()));
+    if (trimmed(line).empty()) continue;
+    const std::size_t at = std::min(line.find(" slots"), line.find("\tslots"));
+    int count = 0;
+    at != std::string::npos ? std::sscanf(line.c_str() + at, " slots = %6d", &count)
+                            : std::sscanf(line.c_str(), "%*[^:]:%6d", &count);
+    if (count <= 0) return 0;
+    slots += count;
+  }
+  return slots;
+}
+
+// Ranks beyond the slots or the cores do run, and their record says so.
 std::vector<std::string> remote_mpiexec(int ranks, const std::string& hostfile) {
   std::vector<std::string> words{build::kMpiexec, "-n", std::to_string(ranks), "--bind-to", "core"};
   if (is_open_mpi()) {
     words.back() += ":overload-allowed";
-    words.insert(words.end(), {"--map-by", "slot"});
+    words.insert(words.end(), {"--map-by", "slot:oversubscribe"});
   }
   if (!hostfile.empty()) words.insert(words.end(), {is_open_mpi() ? "--hostfile" : "-f", hostfile});
   return words;

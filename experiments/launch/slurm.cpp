@@ -75,15 +75,18 @@ std::vector<std::string> Allocation::complete(std::vector<std::string> srun, int
   std::vector<std::string> options{"--kill-on-bad-exit=1"};
   if (!plugin.empty()) options.push_back("--mpi=" + plugin);
   if (in_step_ && !has_option(srun, {"--exclusive"})) options.emplace_back("--overlap");
-  const bool placed = has_option(srun, {"-N", "--nodes", "--ntasks-per", "-m", "--distribution",
-                                        "-w", "--nodelist", "-c", "--cpus-per-task"});
+  const bool placed = has_option(
+      srun, {"-N", "--nodes", "--ntasks-per", "-m", "--distribution", "-w", "--nodelist", "-c",
+             "--cpus-per-task", "--threads-per-core", "--hint", "-B", "--extra-node-info"});
   if (!placed && ranks <= cores()) {
     int nodes = 0;
     for (int left = ranks; left > 0;) left -= node_cores()[nodes++];
-    options.insert(options.end(), {fmt::format("--nodes={}", nodes), "--cpus-per-task=1",
-                                   fmt::format("--ntasks-per-node={}",
-                                               std::min(ranks, std::ranges::max(node_cores()))),
-                                   "--distribution=block:block,pack"});
+    // One CPU alone is a hardware thread, and a step would get just so many, two to a core.
+    options.insert(
+        options.end(),
+        {fmt::format("--nodes={}", nodes), "--cpus-per-task=1", "--threads-per-core=1",
+         fmt::format("--ntasks-per-node={}", std::min(ranks, std::ranges::max(node_cores()))),
+         "--distribution=block:block,pack"});
   }
   if (!has_option(srun, {"--cpu-bind", "--cpu_bind", "--hint"}))
     options.emplace_back("--cpu-bind=cores");
