@@ -3,6 +3,8 @@
 import json
 import os
 import subprocess
+import time
+import uuid
 from pathlib import Path
 
 import jsonschema
@@ -68,6 +70,29 @@ def program(build, tmp_path):
 def faulty(build):
     """The options that load the back-ends which fail on purpose."""
     return ["--plugin", os.environ.get("BQBENCH_FAULTY", build / "lib/libfaulty_backends.so")]
+
+
+@pytest.fixture
+def marked():
+    """A variable for the program's environment. No process that has it may outlive the test."""
+    mark = uuid.uuid4().hex
+    yield {"BQBENCH_TEST_MARK": mark}
+
+    def survivors():
+        found = []
+        for environment in Path("/proc").glob("[0-9]*/environ"):
+            try:
+                if mark.encode() in environment.read_bytes():
+                    found.append(environment.parent.name)
+            except OSError:
+                pass
+        return found
+
+    for _ in range(200):
+        if not survivors():
+            break
+        time.sleep(0.1)
+    assert survivors() == []
 
 
 @pytest.fixture

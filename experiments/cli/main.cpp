@@ -12,6 +12,7 @@
 #include "experiments/launch/worker_process.hpp"
 #include "experiments/records/plot_input.hpp"
 #include "experiments/system/installation.hpp"
+#include "experiments/system/interrupts.hpp"
 #include "experiments/worker/solve.hpp"
 
 namespace bqbench {
@@ -104,6 +105,7 @@ int execute(const CLI::App& sub, const Command& command, std::vector<std::string
   if (!origin.joinable || !command.takes_ranks || starts_ranks) {
     return origin.rank > 0 ? kSuccess : run(starts_ranks ? 0 : origin.ranks, nullptr);
   }
+  if (command.name == "solve") hold_interrupts(/*heed_input=*/false);
   const MpiSession session(/*alone=*/false);
   if (session.world().rank() > 0) return serve(session);
   const int status = exit_status_of([&] { return run(session.world().size(), &session); });

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "experiments/cli/experiment.hpp"
 #include "experiments/cli/summary.hpp"
 #include "experiments/system/installation.hpp"
@@ -25,8 +27,14 @@ int run_sweep(const Invocation& invocation) {
   const Spec spec = invocation.operands.empty()
                         ? Spec()
                         : read_spec(find_spec(invocation.operands.front()), flags.flag("quick"));
-  Experiment experiment(with_flags(spec, flags), flags.text("out", "results/latest/run.json"),
-                        invocation);
+  const Spec flagged = with_flags(spec, flags);
+  const auto solves = [](const Settings& sweep) { return sweep.flag("solve"); };
+  for (const Option& option : stopping_options()) {
+    if (flags.has(option.name) && std::ranges::none_of(flagged.sweeps, solves)) {
+      throw flags.error(option.name, "applies to whole solves only; see --solve");
+    }
+  }
+  Experiment experiment(flagged, flags.text("out", "results/latest/run.json"), invocation);
   if (flags.has("dump")) experiment.dump_to(flags.text("dump"));
   const bool all_ok = experiment.run();
   fmt::print("{}", format_results(experiment.results()));

@@ -8,6 +8,7 @@
 #include "experiments/plan/backends.hpp"
 #include "experiments/plan/budget.hpp"
 #include "experiments/plan/instance_options.hpp"
+#include "experiments/system/interrupts.hpp"
 #include "experiments/system/output_file.hpp"
 #include "experiments/worker/lp_source.hpp"
 #include "generators/lp/mps_writer.hpp"
@@ -44,7 +45,8 @@ InstanceSpec chosen_instance(const Invocation& invocation) {
 
 SolveJob job_of(const Invocation& invocation) {
   const Settings& flags = invocation.settings;
-  SolveJob job{{kAutomaticBackend, chosen_instance(invocation)}};
+  SolveJob job = stopping_as(flags);
+  job.instance = chosen_instance(invocation);
   if (flags.has("lp") && !job.instance.smps.empty()) {
     throw flags.error("lp", "applies to generated problems only");
   }
@@ -53,7 +55,7 @@ SolveJob job_of(const Invocation& invocation) {
   job.lp = flags.text("lp", job.lp);
   flags.blame("lp", [&] { parse_lp_kind(job.lp); });
   if (flags.list("backend").size() > 1) throw flags.error("backend", "solve takes one");
-  const std::string backend = flags.text("backend", job.backend);
+  const std::string backend = flags.text("backend", kAutomaticBackend);
   job.backend = flags.blame("backend", [&] { return solver_info(backend).name; });
   job.max_iterations = static_cast<int>(flags.integer("max-iterations", job.max_iterations, 0));
   job.presolve = !flags.flag("no-presolve");
@@ -68,7 +70,10 @@ void check_solve_outputs(const Settings& flags) {
   const auto check = [&](const std::string& option, const auto& check_file) {
     if (!flags.has(option)) return;
     const fs::path file = flags.text(option);
-    flags.blame(option, [&] { check_file(file); });
+    flags.blame(option, [&] {
+      check_file(file);
+      claim_output(file);
+    });
     const auto entry = taken.emplace(fs::weakly_canonical(fs::absolute(file)), option);
     if (!entry.second) throw flags.error(option, "is the file of --" + entry.first->second);
   };
@@ -80,18 +85,34 @@ void check_solve_outputs(const Settings& flags) {
   });
 }
 
-void export_mps(const SolveJob& job, const fs::path& file) {
+/// Runs `write`. A failure is only noted, so that it costs neither the verdict nor another output.
+void try_output(std::vector<std::string>& errors, const std::function<void()>& write) {
+  try {
+    write();
+  } catch (const InputError& error) {
+    errors.emplace_back(error.what());
+  }
+}
+
+void export_mps(const SolveJob& job, const fs::path& file, std::vector<std::string>& errors) {
   check_memory(job, 1);
   const SourcedLp loaded = load_lp(job.instance, parse_lp_kind(job.lp), {});
   for (const std::string& remark : loaded.remarks) fmt::print(stderr, "{}\n", remark);
   const LinearProgram& lp = loaded.lp;
-  write_atomically(file, [&](std::ostream& out) { write_mps(lp, out); });
-  fmt::print(stderr, "Wrote {}{}\n", file.string(),
-             lp.maximize ? ", with the objective negated so that it is minimized" : "");
+  try_output(errors, [&] {
+    write_atomically(file, [&](std::ostream& out) { write_mps(lp, out); });
+    fmt::print(stderr, "Wrote {}{}\n", file.string(),
+               lp.maximize ? ", with the objective negated so that it is minimized" : "");
+  });
+}
+
+void throw_if_any(const std::vector<std::string>& errors) {
+  if (!errors.empty()) throw InputError(fmt::format("{}", fmt::join(errors, "; ")));
 }
 
 int solve_one(const Invocation& invocation) {
   const Settings& flags = invocation.settings;
+  if (!flags.flag("no-solve")) catch_interrupts();
   const SolveJob job = job_of(invocation);
   const int given = invocation.launcher.given_ranks();
   const auto ranks =
@@ -104,19 +125,27 @@ int solve_one(const Invocation& invocation) {
     throw flags.error("no-solve", "needs --write-mps, and goes with no other output");
   }
   check_solve_outputs(flags);
-  if (flags.has("write-mps")) export_mps(job, flags.text("write-mps"));
-  if (flags.flag("no-solve")) return kSuccess;
+  std::vector<std::string> errors;
+  if (flags.has("write-mps")) export_mps(job, flags.text("write-mps"), errors);
+  if (flags.flag("no-solve")) {
+    throw_if_any(errors);
+    return kSuccess;
+  }
 
   const BackendInfo info = solver_info(job.backend);
   if (const std::string why = info.refusal(1, ranks); !why.empty()) throw InputError(why);
   if (invocation.launcher.local()) check_memory(job, ranks);
   Solve result = invocation.launcher.run(job, {.ranks = ranks, .calls_mpi = info.calls_mpi}, 0);
   result.context = invocation.launcher.context(invocation.command_line, ranks);
+  errors.insert(errors.end(), result.unwritten.begin(), result.unwritten.end());
+  result.unwritten = errors;
+  if (flags.has("out")) try_output(errors, [&] { write_solve(flags.text("out"), result); });
   fmt::print("{}", format_solve(result));
-  if (flags.has("out")) write_solve(flags.text("out"), result);
-  if (result.ok()) return kSuccess;
-  if (flags.has("solution")) fmt::print(stderr, "No optimum, so no solution was written\n");
-  return kBadAnswer;
+  if (flags.has("solution") && !result.first_stage) {
+    show_progress("No optimum, so no solution was written");
+  }
+  throw_if_any(errors);
+  return result.ok() ? kSuccess : kBadAnswer;
 }
 
 }  // namespace
@@ -130,7 +159,7 @@ Command solve_command() {
       "[CORE TIME STOCH]: SMPS files; one of them, or their stem, finds the others",
       concatenated(
           {{{"out", "FILE", "Write the result as JSON"},
-            {"solution", "FILE", "Write every node's optimal decision as CSV"},
+            {"solution", "FILE", "Write every node's decision as CSV, if optimal or stopped early"},
             {"write-mps", "FILE", "Write the deterministic equivalent in MPS format"},
             {"no-solve", "", "Stop after --write-mps"},
             {"backend", "NAME", "Default auto: the one that is forecast to be fastest"},
@@ -140,6 +169,7 @@ Command solve_command() {
             {"max-iterations", "N", fmt::format("Default {}", LpOptions().max_iterations)},
             {"no-presolve", "", "Keep the rows that bounds could replace"},
             {"quiet", "", "Show no iteration log"}},
+           stopping_options(),
            launcher_options()}),
       solve_one};
 }

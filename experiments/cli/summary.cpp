@@ -28,7 +28,7 @@ std::string format_decision(const std::vector<Solve::Decision>& decision) {
     rows.push_back({"  " + printable(name),
                     fmt::format("{:.7g}", std::abs(value) > kShownAsZero * largest ? value : 0)});
   }
-  return "First-stage decision\n" + format_table(rows) + "\n";
+  return format_table(rows) + "\n";
 }
 
 /// "21: 17 with bq-simd, 4 with bq-qr"
@@ -108,11 +108,16 @@ std::string format_solve(const Solve& solve) {
                            format_seconds(seconds.solve), ranks,
                            solve.id.mode == Mode::oversubscribed ? "oversubscribed " : "",
                            ranks == 1 ? "" : "s")});
-  rows.push_back({"normal equations", fmt::format("{:.0f}% of the solve",
-                                                  100 * seconds.linear_algebra / seconds.solve)});
+  if (seconds.linear_algebra > 0) {
+    rows.push_back({"normal equations", fmt::format("{:.0f}% of the solve",
+                                                    100 * seconds.linear_algebra / seconds.solve)});
+  }
   rows.push_back({"peak memory",
                   format_bytes(solve.peak_rss_bytes) + (ranks == 1 ? "" : " on the largest rank")});
-  return (solve.first_stage ? format_decision(*solve.first_stage) : "") + format_table(rows);
+  if (!solve.first_stage) return format_table(rows);
+  return fmt::format("First-stage decision{}\n{}{}",
+                     solve.ok() ? "" : " of the best iterate, not optimal",
+                     format_decision(*solve.first_stage), format_table(rows));
 }
 
 }  // namespace bqbench

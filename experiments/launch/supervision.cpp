@@ -6,6 +6,7 @@
 
 #include "experiments/launch/slurm.hpp"
 #include "experiments/system/host.hpp"
+#include "experiments/system/interrupts.hpp"
 #include "generators/text/words.hpp"
 
 namespace bqbench {
@@ -20,7 +21,8 @@ bool tells_of_a_queue(std::string_view line) {
 }  // namespace
 
 void show_progress(std::string_view line) {
-  if (!line.empty()) fmt::print(stderr, "{}\n", line);
+  // A log that cannot be written must not cost the result, so errors pass.
+  if (!line.empty()) std::fputs(fmt::format("{}\n", line).c_str(), stderr);
 }
 
 Reply supervise(Program program, double silence_limit) {
@@ -37,7 +39,16 @@ Reply supervise(Program program, double silence_limit) {
     show_progress(printable(line));
   };
   program.is_waiting = [&] { return queued && !listener.started(); };
+  Wish wish = Wish::go_on;
+  program.watch = [&](int /*id*/) {
+    if (interrupt_count() == 0) return wish;
+    if (wish == Wish::go_on)
+      show_progress("Stopping after this step. A second signal ends at once.");
+    return wish = interrupt_count() == 1 && !program.is_waiting() ? Wish::wrap_up : Wish::end;
+  };
+  const WorkerWatch watch;
   Ending ending = run_program(program);
+  if (wish == Wish::end) throw WorkerFailure("ended by a signal, with nothing written");
   // The launcher's own words may come first, and be long.
   if (!cause.empty()) ending.errors = cause;
   const std::optional<Reply> reply = listener.reply();

@@ -12,6 +12,7 @@
 #include "experiments/launch/plugins.hpp"
 #include "experiments/launch/supervision.hpp"
 #include "experiments/system/host.hpp"
+#include "experiments/system/interrupts.hpp"
 #include "experiments/system/process.hpp"
 
 namespace bqbench {
@@ -65,6 +66,8 @@ void dismiss(const MpiSession& session, int status) {
 int worker_main(char** argv) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   const Job job = decode_job(argv[2]);
+  const bool solves = job.task && std::holds_alternative<SolveJob>(*job.task);
+  solves ? hold_interrupts(/*heed_input=*/true) : release_interrupts();
   restart_with(job.environment, argv);
   send_start();
   add_plugins(job.plugins);

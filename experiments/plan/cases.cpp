@@ -55,7 +55,7 @@ SolveJob solve_job(const Settings& sweep) {
       throw sweep.error("solve", fmt::format("cannot be combined with {}", other));
     }
   }
-  return {};
+  return stopping_as(sweep);
 }
 
 /// All that the cases of one sweep have in common if they have this placement.
@@ -156,6 +156,21 @@ void append_cases(const Settings& sweep, const Launcher& launcher, std::vector<C
 
 }  // namespace
 
+std::vector<Option> stopping_options() {
+  return {{"tolerance", "X",
+           fmt::format("Of a whole solve's relative residuals and gap (default {})",
+                       LpOptions().tolerance)},
+          {"time-limit", "SECONDS", "End a whole solve after so long, reading not counted"}};
+}
+
+SolveJob stopping_as(const Settings& settings) {
+  SolveJob job;
+  job.tolerance = settings.number("tolerance", job.tolerance);
+  if (job.tolerance >= 1) throw settings.error("tolerance", "is relative, so it must be below 1");
+  if (settings.has("time-limit")) job.time_limit = std::min(settings.number("time-limit", 0), 1e9);
+  return job;
+}
+
 const std::vector<Option>& sweep_options() {
   static const std::vector<Option> options = [] {
     std::vector<Option> all = instance_options();
@@ -194,7 +209,7 @@ const std::vector<Option>& sweep_options() {
          {"memory-budget", "SIZE", "Skip a case estimated to need more (default 80% of memory)"},
          {"timeout", "SECONDS",
           "Fail a worker that is silent so long (default from the estimate)"}});
-    return all;
+    return concatenated({all, stopping_options()});
   }();
   return options;
 }

@@ -37,6 +37,10 @@ struct Case {
 /// The options that describe a sweep.
 const std::vector<Option>& sweep_options();
 
+/// Those of them that say when a whole solve ends, and a job with their values.
+std::vector<Option> stopping_options();
+SolveJob stopping_as(const Settings& settings);
+
 /// The product of each sweep's lists, without repeats. Under an outside launcher every case has
 /// its ranks, and simulated sweeps are left out.
 std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher);

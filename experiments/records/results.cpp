@@ -56,6 +56,18 @@ void check_entry(const Solve& solve) {
   check_case(solve.id);
 }
 
+/// Where `json` has a finite number in quotes, as the same place in `typed` shows, drops them.
+void unquote_numbers(Json& json, const Json& typed) {
+  if (json.is_string() && typed.is_number() && std::isfinite(typed.get<double>())) json = typed;
+  if (json.is_array() && typed.is_array() && json.size() == typed.size()) {
+    for (std::size_t i = 0; i < json.size(); ++i) unquote_numbers(json[i], typed[i]);
+  }
+  if (!json.is_object() || !typed.is_object()) return;
+  for (const auto& [key, value] : json.items()) {
+    if (typed.contains(key)) unquote_numbers(value, typed[key]);
+  }
+}
+
 /// An entry's own context takes from the file's what it lacks.
 template <class Entry>
 Entry entry_from(Json json, Json context) {
@@ -66,9 +78,10 @@ Entry entry_from(Json json, Json context) {
   }
   Entry entry;
   Fields::read(json, entry);
+  unquote_numbers(json, Fields::write_all(entry));
   check_entry(entry);
   entry.stored = to_text(json);
-  if (own_context) entry.context->stored = to_text(context);
+  if (own_context) entry.context->stored = to_text(json["context"]);
   return entry;
 }
 
@@ -96,6 +109,7 @@ std::optional<Results> results_from(Json file) {
   if (!file.is_object()) return std::nullopt;
   Heading heading;
   Fields::read(file, heading);
+  unquote_numbers(file, Fields::write_all(heading));
   if (!heading.version && file.contains("benchmarks")) return google_benchmarks_from(file);
   require(heading.version.value_or(kSchemaVersion) == kSchemaVersion,
           fmt::format("schema_version is {}, and this bqbench reads version {}; use a newer one",
@@ -112,6 +126,7 @@ std::optional<Results> results_from(Json file) {
   }
   require(file["context"].is_object(), "'context' must be an object");
   Fields::read({{"context", file["context"]}, {"experiment", file["experiment"]}}, results);
+  unquote_numbers(file["context"], Fields::write_all(results.context));
   results.context.stored = to_text(file["context"]);
   results.records = entries_from<Record>(file, "record");
   results.solves = entries_from<Solve>(file, "solve");
@@ -164,6 +179,7 @@ void check_result_output(const fs::path& path, Results::Kind kind) {
           return false;
         }
       });
+  claim_output(path);
 }
 
 void write_solve(const fs::path& path, const Solve& solve) {

@@ -49,6 +49,7 @@ Results read_results(const std::filesystem::path& path);
 std::optional<Results> read_if_results(const std::filesystem::path& path);
 
 /// Throws InputError unless `path` can be written and holds nothing but a result of that kind.
+/// Then claims it for this process.
 void check_result_output(const std::filesystem::path& path, Results::Kind kind);
 
 /// Writes the result of `bqbench solve`.

@@ -53,6 +53,8 @@ void Solve::fields(Fields& io) {
   io("dual_residual", dual_residual, Fields::kAnyReal);
   io("gap", gap, Fields::kAnyReal);
   io("first_stage", first_stage);
+  io("tolerance", tolerance);
+  io("time_limit", time_limit);
   io("iterations", iterations, if_run);
   io("backend_iterations", backend_iterations, if_run);
   io("choice", choice);
@@ -61,6 +63,7 @@ void Solve::fields(Fields& io) {
   io("substitutions", substitutions, if_run);
   io("peak_rss_bytes", peak_rss_bytes);
   io("remarks", remarks);
+  io("unwritten", unwritten);
   io("log", log, if_run);
   io("context", context);
 }

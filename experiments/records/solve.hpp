@@ -41,6 +41,8 @@ struct Solve {
   std::optional<double> dual_residual = {};
   std::optional<double> gap = {};
   std::optional<std::vector<Decision>> first_stage = {};
+  std::optional<double> tolerance = {};
+  std::optional<double> time_limit = {};
   int iterations = 0;
   std::map<std::string, int> backend_iterations = {};
   std::string choice = {};  ///< what `auto` chose, and why
@@ -51,6 +53,7 @@ struct Solve {
   int substitutions = 0;
   double peak_rss_bytes = 0;
   std::vector<std::string> remarks = {};
+  std::vector<std::string> unwritten = {};  ///< an error for each output that failed
   std::vector<Step> log = {};
   std::optional<Context> context = {};
   std::string stored = {};  ///< as `Context::stored`
@@ -58,6 +61,8 @@ struct Solve {
   void fields(Fields& io);
   [[nodiscard]] bool ok() const { return status == "optimal"; }
   [[nodiscard]] bool skipped() const { return status == "skipped"; }
+  /// By the clock or by a signal, so that it has an iterate to show, though no optimum.
+  [[nodiscard]] bool stopped() const { return status == "time_limit" || status == "interrupted"; }
   /// The case as it was asked for. Where `auto` chose one back-end alone, `id` names that one.
   [[nodiscard]] CaseId asked() const;
   void fail(std::string cause) { *this = {asked(), "failed", std::move(cause)}; }

@@ -46,7 +46,10 @@ OptionValues options_for(const Case& one) {
     if (measure->warmup != usual.warmup) add("warmup", measure->warmup);
     if (measure->refine != usual.refine) add("refine", measure->refine);
   } else {
+    const auto& solve = std::get<SolveJob>(one.job);
     add("solve", true);
+    if (solve.tolerance != SolveJob().tolerance) add("tolerance", solve.tolerance);
+    if (solve.time_limit) add("time-limit", *solve.time_limit);
   }
   if (one.placement.simulated()) add("simulate", one.placement.platform);
   if (!one.placement.blas_kernel.empty()) add("blas-kernel", one.placement.blas_kernel);

@@ -31,6 +31,18 @@ bool ran_alike(const Entry& earlier, const CaseId& id, const Context& here) {
   return digest(earlier.id) == digest(id) && same_machine(earlier.context.value_or(here), here);
 }
 
+/// Whether running the case again could tell no more than `earlier` does.
+bool settles(const Record& earlier, const Case& one) {
+  return earlier.ok() && one.measure()->dump.empty();
+}
+
+bool settles(const Solve& earlier, const Case& one) {
+  const auto& job = std::get<SolveJob>(one.job);
+  if (earlier.tolerance.value_or(SolveJob().tolerance) != job.tolerance) return false;
+  return earlier.ok() ||
+         (earlier.status == "time_limit" && job.time_limit && earlier.time_limit >= job.time_limit);
+}
+
 /// OpenBLAS silently takes its own choice for a name that it does not know.
 void check_kernel(const std::string& wanted, const std::string& ran) {
   if (wanted.empty() || wanted == "fastest" || ran.empty()) return;
@@ -85,25 +97,18 @@ class Runner {
   }
 
  private:
-  /// Null unless the results hold the case as ok, from any machine.
-  template <class Entry>
-  const Entry* earlier_ok(const Entry& entry) {
-    const Entry* earlier = results_.list_for(entry).find(entry.id);
-    return earlier != nullptr && earlier->ok() ? earlier : nullptr;
-  }
-
   template <class Entry>
   void plan(const Case& one, const Entry& blank) {
-    const bool dumps = one.measure() != nullptr && !one.measure()->dump.empty();
-    const Entry* earlier = dumps ? nullptr : earlier_ok(blank);
-    if (earlier != nullptr && ran_alike(*earlier, blank.id, results_.context())) return;
+    const Entry* earlier = results_.list_for(blank).find(blank.id);
+    const bool settled = earlier != nullptr && settles(*earlier, one);
+    if (settled && ran_alike(*earlier, blank.id, results_.context())) return;
     Running running{&one, blank, forecaster_(one)};
     if (running.forecast.refusal.empty()) {
       running.round_seconds = running.forecast.seconds / one.rounds;
       running.rounds_left = one.rounds;
       seconds_left_ += running.forecast.seconds;
-      if (earlier != nullptr) ++stale_;
-    } else if (dumps) {
+      if (settled) ++stale_;
+    } else if (one.measure() != nullptr && !one.measure()->dump.empty()) {
       throw InputError("--dump: the case cannot run: " + running.forecast.refusal);
     }
     const std::size_t group = group_index_.try_emplace(one.group, groups_.size()).first->second;
@@ -179,7 +184,8 @@ class Runner {
   template <class Entry>
   void finish(const Entry& entry) {
     ++finished_;
-    if (entry.skipped() && earlier_ok(entry) != nullptr) return;
+    const Entry* earlier = results_.list_for(entry).find(entry.asked());
+    if (entry.skipped() && earlier != nullptr && earlier->ok()) return;
     results_.list_for(entry).renew(entry);
     if (entry.skipped()) return;  // a skip costs nothing to redo
     results_.save();

@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cstring>
 #include <fstream>
+#include <map>
 
 #include "solvers/model/errors.hpp"
 
@@ -53,7 +55,40 @@ class Draft {
   fs::path draft_;
 };
 
+/// The system drops the lock when the process dies, so a file that is left behind blocks no one.
+class Claim {
+ public:
+  Claim(fs::path lock_file, const fs::path& shown) : lock_file_(std::move(lock_file)) {
+    // The last holder may have removed the file between our opening and our locking it.
+    for (struct stat state{}; state.st_nlink == 0;) {
+      if (file_ >= 0) close(file_);
+      file_ = open(lock_file_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+      if (file_ < 0) return;
+      if (lockf(file_, F_TLOCK, 0) != 0) {
+        if (errno != EACCES && errno != EAGAIN) return;  // this file system has no locks
+        close(file_);
+        cannot_write(shown, "another bqbench is writing it; wait for that, or choose another name");
+      }
+      if (fstat(file_, &state) != 0) return;
+    }
+  }
+  Claim(const Claim&) = delete;
+  Claim& operator=(const Claim&) = delete;
+  ~Claim() { unlink(lock_file_.c_str()); }
+
+ private:
+  fs::path lock_file_;
+  int file_ = -1;
+};
+
 }  // namespace
+
+void claim_output(const fs::path& path) {
+  static std::map<fs::path, Claim> claims;
+  const fs::path target = fs::weakly_canonical(fs::absolute(path));
+  const fs::path lock_file = target.parent_path() / ('.' + target.filename().string() + ".lock");
+  claims.try_emplace(lock_file, lock_file, path);
+}
 
 void check_output(const fs::path& path, std::string_view kind,
                   const std::function<bool(const fs::path&)>& is_ours) {

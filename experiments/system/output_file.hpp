@@ -16,6 +16,10 @@ void check_output(const std::filesystem::path& path, std::string_view kind,
 void check_output(const std::filesystem::path& path, std::string_view kind,
                   std::string_view opening);
 
+/// Keeps other runs from this output until the process ends, by a lock on a hidden file beside it.
+/// Throws InputError if another run has it. The folder must exist.
+void claim_output(const std::filesystem::path& path);
+
 /// Replaces the file in one step, so that a crash or a full disk leaves the old content whole.
 /// Throws InputError with the cause.
 void write_atomically(const std::filesystem::path& path,

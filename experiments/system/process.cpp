@@ -15,6 +15,7 @@
 #include <system_error>
 
 #include "experiments/system/installation.hpp"
+#include "experiments/system/interrupts.hpp"
 #include "solvers/model/errors.hpp"
 
 namespace bqbench {
@@ -52,8 +53,16 @@ class Pipe {
   std::array<int, 2> ends_{};
 };
 
+struct Streams {
+  Pipe in, out, errors;
+};
+
+int ending_signal(const Program& program) {
+  return program.watch ? SIGHUP : SIGTERM;
+}
+
 /// Everything is prepared before the fork, since a thread of MPI's may hold the allocator's lock.
-pid_t start_child(const Program& program, const Pipe& out, const Pipe& errors) {
+pid_t start_child(const Program& program, const Streams& streams) {
   std::vector<std::string> variables;
   for (const auto& [name, value] : program.environment) {
     variables.push_back(fmt::format("{}={}", name, value));
@@ -77,12 +86,15 @@ pid_t start_child(const Program& program, const Pipe& out, const Pipe& errors) {
   const pid_t child = fork();
   if (child < 0) throw std::system_error(errno, std::system_category(), "fork");
   if (child > 0) return child;
-  prctl(PR_SET_PDEATHSIG, SIGTERM);
+  program.watch ? hold_interrupts(false) : release_interrupts();
+  // A launcher that outlives us must not die of its next message before it has tidied up.
+  if (program.watch) std::signal(SIGPIPE, SIG_IGN);
+  prctl(PR_SET_PDEATHSIG, ending_signal(program));
   if (getppid() != parent) _exit(127);
   if (program.on_line) {
-    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-    dup2(out.end(1), STDOUT_FILENO);
-    dup2(errors.end(1), STDERR_FILENO);
+    dup2(program.watch ? streams.in.end(0) : open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    dup2(streams.out.end(1), STDOUT_FILENO);
+    dup2(streams.errors.end(1), STDERR_FILENO);
   }
   execvpe(arguments[0], arguments.data(), environment.data());
   dprintf(STDERR_FILENO, "cannot start %s: %s\n", arguments[0], std::strerror(errno));
@@ -106,10 +118,12 @@ bool relay_lines(std::string& pending, const std::function<void(std::string_view
 }
 
 // Silence is counted in ticks and not by the clock, so suspending the whole job is no hang.
-void relay_output(const Program& program, pid_t child, Pipe& out, Pipe& errors, Ending& ending) {
+void relay_output(const Program& program, pid_t child, Streams& streams, Ending& ending) {
+  auto& [in, out, errors] = streams;
   std::string pending;
   std::string pending_errors;
   double silence = 0;
+  Wish granted = Wish::go_on;
   while (out.end(0) >= 0 || errors.end(0) >= 0) {
     std::array<pollfd, 2> ends{{{out.end(0), POLLIN, 0}, {errors.end(0), POLLIN, 0}}};
     if (poll(ends.data(), ends.size(), kTickMilliseconds) == 0) {
@@ -124,14 +138,22 @@ void relay_output(const Program& program, pid_t child, Pipe& out, Pipe& errors, 
       relay_lines(pending_errors, program.on_error_line);
     }
     const bool spoke = relay_lines(pending, program.on_line);
-    if (!ending.hung && (spoke || (program.is_waiting && program.is_waiting()))) silence = 0;
-    if (program.silence_limit <= 0 || silence < program.silence_limit) continue;
-    if (!ending.hung) {
-      kill(child, SIGTERM);
-      kill(child, SIGCONT);
+    if (granted == Wish::end) {
+      if (silence > kSecondsToObey) kill(child, SIGKILL);
+      continue;
     }
-    ending.hung = true;
-    if (silence > program.silence_limit + kSecondsToObey) kill(child, SIGKILL);
+    if (spoke || (program.is_waiting && program.is_waiting())) silence = 0;
+    ending.hung = program.silence_limit > 0 && silence >= program.silence_limit;
+    const Wish wish = ending.hung ? Wish::end : program.watch ? program.watch(child) : granted;
+    if (wish <= granted) continue;
+    granted = wish;
+    if (wish == Wish::wrap_up) {
+      dprintf(in.end(1), "stop\n");
+      continue;
+    }
+    kill(child, ending_signal(program));
+    kill(child, SIGCONT);
+    silence = 0;
   }
   if (!pending.empty()) program.on_line(pending);
 }
@@ -163,13 +185,12 @@ std::string Ending::describe() const {
 }
 
 Ending run_program(const Program& program) {
-  Pipe out;
-  Pipe errors;
-  const pid_t child = start_child(program, out, errors);
-  out.close_end(1);
-  errors.close_end(1);
+  Streams streams;
+  const pid_t child = start_child(program, streams);
+  streams.out.close_end(1);
+  streams.errors.close_end(1);
   Ending ending;
-  if (program.on_line) relay_output(program, child, out, errors, ending);
+  if (program.on_line) relay_output(program, child, streams, ending);
   int status = 0;
   while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
   }

@@ -11,6 +11,13 @@ namespace bqbench {
 /// How bqbench ends.
 enum ExitStatus { kSuccess = 0, kBadAnswer = 1, kBadInput = 2, kUndecided = 3 };
 
+/// What is to become of a running program.
+enum class Wish {
+  go_on,
+  wrap_up,  ///< it gets a line on standard input
+  end,      ///< it is told to end, and killed if it does not
+};
+
 /// A program to start. No shell sees the words.
 struct Program {
   std::vector<std::string> words;
@@ -23,6 +30,10 @@ struct Program {
   std::function<void(std::string_view line)> on_error_line = {};
   /// While this holds, silence is no hang.
   std::function<bool()> is_waiting = {};
+  /// With `on_line`: asked at least ten times a second, with the program's process id. Such a
+  /// program is deaf to SIGINT and SIGTERM, on which mpiexec would kill its ranks, and is ended by
+  /// SIGHUP.
+  std::function<Wish(int id)> watch = {};
 };
 
 struct Ending {
@@ -34,7 +45,7 @@ struct Ending {
   [[nodiscard]] std::string describe() const;
 };
 
-/// Runs a program to its end. It gets SIGTERM if this process dies first.
+/// Runs a program to its end. It is told to end if this process dies first.
 Ending run_program(const Program& program);
 
 /// Of our environment; empty if it is not set.

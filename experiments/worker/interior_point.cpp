@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "experiments/system/host.hpp"
+#include "experiments/system/interrupts.hpp"
 #include "experiments/worker/lp_solver.hpp"
 #include "generators/text/words.hpp"
 #include "solvers/backends/augmented_backend.hpp"
@@ -139,11 +140,18 @@ LpSolution solve_by_interior_point(const LinearProgram& lp, const SolveJob& job,
   if (!choice.reason.empty()) speaker.report("auto chose " + choice.reason);
   if (choice.backends.size() == 1) result.id.backend = choice.backends.front().name;
   for (BackendInfo& info : choice.backends) time_backend(info, speaker, result);
-  const LpOptions options{.max_iterations = job.max_iterations,
-                          .presolve = job.presolve,
-                          .observer = [&](std::string_view task, const Iteration& step) {
-                            log_iteration(task, step, speaker, result);
-                          }};
+  const auto stop = [&]() -> std::optional<LpStatus> {
+    if (interrupt_count() > 0) return LpStatus::interrupted;
+    if (job.time_limit && worker.now() - start >= *job.time_limit) return LpStatus::time_limit;
+    return std::nullopt;
+  };
+  const LpOptions options{
+      .tolerance = job.tolerance,
+      .max_iterations = job.max_iterations,
+      .presolve = job.presolve,
+      .observer = [&](std::string_view task,
+                      const Iteration& step) { log_iteration(task, step, speaker, result); },
+      .stop = stop};
   LpSolution solution = solve_lp(lp, choice.backends, options);
 
   const Solve::Seconds own = *result.seconds;

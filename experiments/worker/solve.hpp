@@ -16,10 +16,12 @@ struct SolveJob : Subject {
 
   std::string lp = "feasible";  ///< the kind of LP to generate, unless the instance is SMPS
   int max_iterations = LpOptions().max_iterations;
+  double tolerance = LpOptions().tolerance;
+  std::optional<double> time_limit = {};  ///< in seconds, without reading
   bool presolve = true;
   bool show_log = false;
   bool show_remarks = false;       ///< the reader's, before the solve
-  std::string solution_file = {};  ///< where rank 0 writes an optimum as CSV
+  std::string solution_file = {};  ///< where rank 0 writes an optimum or a stopped iterate as CSV
 
   void fields(Fields& io);
 };

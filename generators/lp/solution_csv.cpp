@@ -36,17 +36,22 @@ SolutionTable::SolutionTable(const LinearProgram& lp, std::span<const double> x)
 }
 
 void SolutionTable::write_csv(std::ostream& out) const {
+  write_csv(out, "");
+}
+
+void SolutionTable::write_csv(std::ostream& out, std::string_view status) const {
+  const std::string label = status.empty() ? "" : ',' + csv_text(std::string(status));
   std::vector<const double*> by_id(nodes_.size() / kNodeFields);
   for (std::size_t at = 0; at < nodes_.size(); at += kNodeFields) {
     by_id[static_cast<std::size_t>(nodes_[at])] = &nodes_[at];
   }
-  out << kSolutionHeader << '\n';
+  out << kSolutionHeader << (status.empty() ? "" : ",status") << '\n';
   const double* value = x_.data();
   for (const double* node : by_id) {
     const std::string start = fmt::format("{},{},{},{}", node[0], node[1], node[2] + 1, node[3]);
     for (std::size_t j = 0; j < static_cast<std::size_t>(node[4]); ++j, ++value) {
       const std::string name = column_name(*lp_, static_cast<int>(node[2]), j);
-      if (!name.empty()) out << fmt::format("{},{},{}\n", start, csv_text(name), *value);
+      if (!name.empty()) out << fmt::format("{},{},{}{}\n", start, csv_text(name), *value, label);
     }
   }
 }

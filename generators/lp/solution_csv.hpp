@@ -26,6 +26,8 @@ class SolutionTable {
   /// One line for each named column of each node, by node id; stages count from 1. A name that a
   /// spreadsheet would take for a formula gets an apostrophe in front.
   void write_csv(std::ostream& out) const;
+  /// For an x that is no optimum: a last column `status` says so on every line, unless it is empty.
+  void write_csv(std::ostream& out, std::string_view status) const;
 
  private:
   const LinearProgram* lp_;

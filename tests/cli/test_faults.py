@@ -6,35 +6,10 @@ import resource
 import shlex
 import subprocess
 import time
-import uuid
-from pathlib import Path
 
 import pytest
 
 SMALL = ["--block", "4x6", "--k", 5]
-
-
-@pytest.fixture
-def marked():
-    """A variable for the program's environment. No process that has it may outlive the test."""
-    mark = uuid.uuid4().hex
-    yield {"BQBENCH_TEST_MARK": mark}
-
-    def survivors():
-        found = []
-        for environment in Path("/proc").glob("[0-9]*/environ"):
-            try:
-                if mark.encode() in environment.read_bytes():
-                    found.append(environment.parent.name)
-            except OSError:
-                pass
-        return found
-
-    for _ in range(200):
-        if not survivors():
-            break
-        time.sleep(0.1)
-    assert survivors() == []
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -24,6 +24,17 @@ def test_a_result_as_people_save_it(program, save):
     assert program.results()["records"] == [record]
 
 
+def test_merge_writes_quoted_numbers_as_numbers(program):
+    (program.folder / "spec.json").write_text('{"sweeps": [{}, {"solve": true}]}')
+    program.records("spec.json", *SMALL)
+    content = program.results()
+    content["context"]["commit"] = "1234567"  # text that only looks like a number
+    quoted = json.loads(json.dumps(content), parse_int=str, parse_float=str)
+    (program.folder / "quoted.json").write_text(json.dumps(quoted))
+    program("merge", "quoted.json", "--out", "out.json")
+    assert program.results() == content
+
+
 def test_fields_of_a_later_release_survive_merge_and_resume(program):
     program.records(*SMALL)
     content = program.results()

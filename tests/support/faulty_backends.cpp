@@ -9,7 +9,9 @@
 
 namespace {
 
-enum class Fault { wrong_answer, killed, hangs, throws };
+constexpr int kSlowMicroseconds = 200000;
+
+enum class Fault { wrong_answer, killed, hangs, throws, slow };
 
 /// bq-mpi, with a fault on the last rank while FAULTY_CURED is not set.
 class Faulty final : public bqbench::Backend {
@@ -19,12 +21,19 @@ class Faulty final : public bqbench::Backend {
   void analyze(const bqbench::Tree& tree) override {
     active_ =
         tree.comm().rank() + 1 == tree.comm().size() && std::getenv("FAULTY_CURED") == nullptr;
+    if (active_ && fault_ == Fault::slow) {
+      // As METIS does while it orders.
+      const auto before = std::signal(SIGTERM, [](int) { std::abort(); });
+      usleep(kSlowMicroseconds);
+      std::signal(SIGTERM, before);
+    }
     inner_->analyze(tree);
   }
 
   void factorize(std::span<const double> d) override {
     if (active_ && fault_ == Fault::killed) std::raise(SIGKILL);
     if (active_ && fault_ == Fault::throws) throw std::logic_error("a fault on one rank");
+    if (active_ && fault_ == Fault::slow) usleep(kSlowMicroseconds);
     while (active_ && fault_ == Fault::hangs) pause();
     inner_->factorize(d);
   }
@@ -55,4 +64,5 @@ extern "C" void bqbench_register(bqbench::Registry& registry) {
   add("killed", Fault::killed);
   add("hangs", Fault::hangs);
   add("throws", Fault::throws);
+  add("slow", Fault::slow);
 }
