@@ -71,7 +71,8 @@ def test_a_host_file_binds_ranks_and_every_rank_has_the_blas_settings(program, l
     assert len(cpus) == 2 and (record["mode"] == "oversubscribed" or cpus[0] != cpus[1])
 
 
-@pytest.mark.parametrize("hosts", ["localhost slots=1\n", "# one\n\nlocalhost\tslots = 1 # slots=9\n"])
+@pytest.mark.parametrize("hosts", ["localhost slots=1\n",
+                                   "# one\n\nlocalhost\tslots = 1 # slots=9\n"])
 def test_ranks_above_a_host_files_slots_are_skipped_or_run_as_asked(program, local_mpi, hosts):
     (program.folder / "hosts").write_text(hosts)
     strict = {name: value for name, value in local_mpi.items() if "rmaps" not in name}

@@ -44,7 +44,8 @@ def family(process):
 
 def shared_files(process):
     return {line.split(maxsplit=5)[5] for member in family(process)
-            for line in Path(f"/proc/{member}/maps").read_text().splitlines() if "/dev/shm/" in line}
+            for line in Path(f"/proc/{member}/maps").read_text().splitlines()
+            if "/dev/shm/" in line}
 
 
 def wait_for_line(process, start):
