@@ -54,9 +54,32 @@ Tree banded_tree(const Tree& dense, std::uint64_t seed) {
   });
 }
 
+/// Of each four nodes, one has no U, one a dense one, and two a single entry in each row.
+Tree with_linking_rows(const Tree& tree, std::uint64_t seed) {
+  const auto blocks = [&](const Node& node) {
+    if (node.id % 4 == 0) return NodeBlocks{node.a, node.t};
+    const int rows = tree.node(node.parent).rows();
+    const int columns = node.columns();
+    Pattern pattern{rows, columns, {0}, {}};
+    for (int j = 0; j < columns; ++j) {
+      for (int i = 0; i < rows; ++i) {
+        if (node.id % 4 == 1 || (i + node.id % 4) % columns == j) pattern.row_index.push_back(i);
+      }
+      pattern.column_start.push_back(static_cast<int>(pattern.row_index.size()));
+    }
+    std::vector<double> values(pattern.row_index.size());
+    RandomStream(seed, node.id, 2).fill(values, -1, 1);
+    return NodeBlocks{node.a, node.t,
+                      node.id % 4 == 1 ? Block::dense(rows, columns, values)
+                                       : Block::sparse(std::make_shared<Pattern>(pattern), values)};
+  };
+  return tree.with_blocks(blocks, true);
+}
+
 Tree tree_of(const ConformanceCase& test, const Communicator& comm) {
   const Tree dense = random_tree(test.shape, test.seed, comm, test.split);
-  return test.sparse ? banded_tree(dense, test.seed) : dense;
+  const Tree tree = test.sparse ? banded_tree(dense, test.seed) : dense;
+  return test.linking_rows ? with_linking_rows(tree, test.seed) : tree;
 }
 
 /// One back-end on one tree, with the dense reference on rank 0.
@@ -200,6 +223,17 @@ std::vector<ConformanceCase> conformance_cases() {
                        .shape = ragged_shape(stages, std::max(3, 24 >> (stages - 1)), 5, seed),
                        .seed = seed});
     }
+  }
+  return cases;
+}
+
+std::vector<ConformanceCase> conformance_cases(const BackendInfo& info) {
+  std::vector<ConformanceCase> cases = conformance_cases();
+  if (!info.linking_rows) return cases;
+  for (ConformanceCase& test : conformance_cases()) {
+    test.linking_rows = true;
+    test.name += ", with linking rows";
+    cases.push_back(std::move(test));
   }
   return cases;
 }

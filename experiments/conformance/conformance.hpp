@@ -14,6 +14,7 @@ struct ConformanceCase {
   Split split = {};
   bool sparse = false;  ///< banded blocks, of which every other scenario shares one copy
   std::uint64_t seed = 1;
+  bool linking_rows = false;  ///< with a U in most nodes, of several patterns
 };
 
 struct ConformanceResult {
@@ -24,6 +25,8 @@ struct ConformanceResult {
 
 /// Regular and ragged trees of depths 1 to 6, with 1x1, square, wide and sparse blocks.
 std::vector<ConformanceCase> conformance_cases();
+/// Those, and if the back-end takes linking rows, the same again with some.
+std::vector<ConformanceCase> conformance_cases(const BackendInfo& info);
 
 /// Factorizes for several D and solves for several b, against a dense solve; a D with a NaN comes
 /// in between. Collective, and the result is the same on all ranks.

@@ -15,18 +15,20 @@ std::vector<SparseColumn> columns_by_id(const Tree& tree) {
   for (const Node& node : tree.nodes()) by_id[node.id] = &node;
   std::vector<SparseColumn> columns;
   std::vector<std::size_t> first_column;
-  std::size_t first_row = 0;
+  std::vector<std::size_t> first_row{0};
   for (const Node* node : by_id) {
     first_column.push_back(columns.size());
     columns.resize(columns.size() + node->columns());
-    const auto add = [&](const Block& block, int column_node) {
+    const auto add = [&](const Block& block, int row_node, int column_node) {
       block.for_each([&](int i, int j, double value) {
-        columns[first_column[column_node] + j].emplace_back(first_row + i, value);
+        columns[first_column[column_node] + j].emplace_back(first_row[row_node] + i, value);
       });
     };
-    add(node->a, node->id);
-    if (node->parent >= 0) add(node->t, tree.node(node->parent).id);
-    first_row += node->rows();
+    first_row.push_back(first_row.back() + node->rows());
+    add(node->a, node->id, node->id);
+    if (node->parent < 0) continue;
+    add(node->t, node->id, tree.node(node->parent).id);
+    add(node->u, tree.node(node->parent).id, node->id);
   }
   return columns;
 }

@@ -19,7 +19,7 @@ Examination perform(const ExamineJob& job, const Worker& worker) {
   using Outcome = ConformanceResult::Outcome;
   const BackendInfo& info = worker.backends.find(job.backend);
   Examination found;
-  for (const ConformanceCase& test : conformance_cases()) {
+  for (const ConformanceCase& test : conformance_cases(info)) {
     const ConformanceResult result = check_conformance(info, test, worker.comm);
     if (result.outcome == Outcome::failed) {
       found.failures.push_back(test.name + ": " + result.detail);

@@ -50,6 +50,7 @@ Measurement::Measurement(const MeasureJob& job, const Worker& worker, Record& re
 }
 
 void Measurement::analyze() {
+  worker_.backends.find(job_.backend).require(instance_.tree);
   const double seconds = timer_.time([&] {
     backend_->analyze(instance_.tree);
     charge_products(2);  // as much as reading the blocks and packing them
@@ -166,7 +167,7 @@ void Measurement::charge_products(double count) {
   if (worker_.counted == nullptr) return;
   NodeWork work;
   for (const Node& node : instance_.tree.nodes()) {
-    const auto entries = static_cast<double>(node.a.values().size() + node.t.values().size());
+    const auto entries = static_cast<double>(node.nonzeros());
     work += dense_work::call(2 * entries, entries);
   }
   timer_.begin(Activity::compute);

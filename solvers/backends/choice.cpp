@@ -11,6 +11,7 @@
 
 #include "solvers/backends/effort.hpp"
 #include "solvers/model/errors.hpp"
+#include "solvers/model/vectors.hpp"
 
 namespace bqbench {
 namespace {
@@ -24,7 +25,7 @@ void count_nodes(Census& census, const StageSize& alike, double rows_below, bool
   census.rows += nodes * m;
   census.columns += nodes * n;
   census.nonzeros += nodes * nonzeros;
-  census.block_entries += nodes * m * (n + p);
+  census.block_entries += nodes * std::max(nonzeros, m * (n + p));
   census.dense_entries +=
       nodes * (m * (n + p) + triangle_entries(m) + (leaf ? 0 : triangle_entries(n)));
   census.dense_flops += nodes * node_flops(m, n, p, leaf);
@@ -38,7 +39,7 @@ Census census_of(const Tree& tree) {
   for (int i = 0; i < std::ssize(rows_below); ++i) {
     const Node& node = tree.node(i);
     if (!node.owned) continue;
-    const auto nonzeros = static_cast<double>(node.a.values().size() + node.t.values().size());
+    const auto nonzeros = static_cast<double>(node.nonzeros());
     count_nodes(own, {1, 1.0 * node.rows(), 1.0 * node.columns(), 1.0 * node.t.columns(), nonzeros},
                 rows_below[i], node.leaf);
     own.sparse |= node.a.pattern() != nullptr;
@@ -87,14 +88,15 @@ BackendChoice explained(const std::vector<Candidate>& ranked) {
 BackendChoice choose(const Registry& registry, const Census& census, int stages, const Tree* tree) {
   std::vector<Candidate> ranked;
   for (const BackendInfo& info : registry.all()) {
-    if (!info.predict || !info.refusal(stages, census.ranks).empty()) continue;
+    if (!info.predict || !(tree ? info.refusal(*tree) : info.refusal(stages, census.ranks)).empty())
+      continue;
     const std::optional<Prediction> own = info.predict(census);
     if (own && std::isfinite(own->seconds + own->bytes)) ranked.push_back({*own, &info});
   }
   if (ranked.empty())
     throw InputError("auto found no back-end that predicts its cost on this tree");
   sort_candidates(ranked, census);
-  while (tree != nullptr && ranked.front().look_closer) {
+  while (tree != nullptr && ranked.size() > 1 && ranked.front().look_closer) {
     Candidate& best = ranked.front();
     best = {best.look_closer(*tree), best.info};
     best.look_closer = {};

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <vector>
 
 #include "solvers/model/tree.hpp"
 
@@ -25,10 +24,6 @@ class StatesEffort {
 
 /// The sum over the whole tree's nodes, each counted once. Collective.
 Effort effort_of_nodes(const Tree& tree, const std::function<Effort(const Node&)>& effort_of);
-
-/// For each of `tree.nodes()`, the sum over its children on all ranks. Collective.
-std::vector<double> sum_over_children(const Tree& tree,
-                                      const std::function<double(const Node&)>& value_of);
 
 /// The entries of a triangle of order n, with its diagonal.
 constexpr double triangle_entries(double n) {

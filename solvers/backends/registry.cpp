@@ -38,6 +38,17 @@ std::string BackendInfo::refusal(int stages, int ranks) const {
   return {};
 }
 
+std::string BackendInfo::refusal(const Tree& tree) const {
+  if (tree.has_linking_rows() && !linking_rows) {
+    return fmt::format("{} takes no rows across scenarios, and the tree has some", name);
+  }
+  return refusal(tree.stages(), tree.comm().size());
+}
+
+void BackendInfo::require(const Tree& tree) const {
+  if (const std::string why = refusal(tree); !why.empty()) throw InputError(why);
+}
+
 void Registry::add(BackendInfo info) {
   if (info.name.empty() || !info.create) {
     throw InputError("a back-end needs a name and a create function");

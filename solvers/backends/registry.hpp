@@ -44,9 +44,13 @@ struct BackendInfo {
   /// `auto` ranks the back-ends that have this. One that returns nothing declines the tree.
   std::function<std::optional<Prediction>(const Census&)> predict = {};
   bool extends_precision = false;  ///< where it fails, `solve_lp` goes on in double-double
+  bool linking_rows = false;       ///< takes a tree whose nodes have a `u`
 
   /// Why this back-end cannot run such a case; empty if it can.
   [[nodiscard]] std::string refusal(int stages, int ranks) const;
+  [[nodiscard]] std::string refusal(const Tree& tree) const;
+  /// Throws that refusal as an InputError. A back-end's `analyze` starts with this.
+  void require(const Tree& tree) const;
 };
 
 /// Back-ends by name.

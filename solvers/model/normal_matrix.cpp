@@ -16,9 +16,13 @@ void normal_diagonal(const Tree& tree, std::span<const double> d, std::span<doub
     });
   };
   for (const Node& node : tree.nodes()) {
+    if (tree.has_linking_rows() && !node.owned) continue;
     add_squares(node.a, node, node);
     if (node.parent >= 0) add_squares(node.t, node, tree.node(node.parent));
   }
+  for_each_u(tree,
+             [&](const Node& node, const Node& parent) { add_squares(node.u, parent, node); });
+  if (tree.has_linking_rows()) sum_shared(tree, Axis::rows, diagonal);
 }
 
 NormalMatrix::NormalMatrix(const Tree& tree, std::span<const double> d)

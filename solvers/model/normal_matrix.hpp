@@ -7,7 +7,7 @@
 
 namespace bqbench {
 
-/// The diagonal of A D A^T, with an entry for each row.
+/// The diagonal of A D A^T, with an entry for each row. Collective if the tree has linking rows.
 void normal_diagonal(const Tree& tree, std::span<const double> d, std::span<double> diagonal);
 
 /// M = A D A^T as an operator on the model's own blocks: the judge of every back-end's answer.

@@ -46,10 +46,18 @@ Tree::Tree(const TreeShape& shape, const std::function<NodeBlocks(int)>& blocks,
       return made;
     });
   });
+  const bool here = std::ranges::any_of(nodes_, [](const Node& node) { return node.u.rows() > 0; });
+  linking_rows_ = comm_.max(here ? 1 : 0) > 0;
 }
 
 Tree Tree::with_blocks(const std::function<NodeBlocks(const Node&)>& blocks) const {
+  return with_blocks(blocks, linking_rows_);
+}
+
+Tree Tree::with_blocks(const std::function<NodeBlocks(const Node&)>& blocks,
+                       bool linking_rows) const {
   Tree other = *this;
+  other.linking_rows_ = linking_rows;
   other.attach_blocks(
       [&](const Node& node) { return blocks(nodes_[&node - other.nodes_.data()]); });
   return other;
@@ -104,6 +112,17 @@ void Tree::attach_blocks(const std::function<NodeBlocks(const Node&)>& blocks) {
                       "make {}x{}",
                       node.id, node.t.rows(), node.t.columns(), node.rows(), linked));
     }
+    if (node.u.values().empty()) {
+      node.u = {};
+    } else if (const int above = node.parent < 0 ? 0 : nodes_[node.parent].rows();
+               node.u.rows() != above || node.u.columns() != node.columns()) {
+      throw InputError(
+          fmt::format("node {}: U is {}x{}, but its parent's rows and its columns make {}x{}",
+                      node.id, node.u.rows(), node.u.columns(), above, node.columns()));
+    } else if (!linking_rows_) {
+      throw InputError(
+          fmt::format("node {} has a U, but the tree is to have no linking rows", node.id));
+    }
     node.row_offset = std::exchange(rows_, rows_ + node.rows());
     node.column_offset = std::exchange(columns_, columns_ + node.columns());
   }
@@ -117,7 +136,7 @@ TreeTotals totals(const Tree& tree) {
     own.leaves += node.leaf ? 1 : 0;
     own.rows += node.rows();
     own.columns += node.columns();
-    own.nonzeros += static_cast<double>(node.a.values().size() + node.t.values().size());
+    own.nonzeros += static_cast<double>(node.nonzeros());
     own.flops += node_flops(node.rows(), node.columns(), node.t.columns(), node.leaf);
   }
   std::array sums{own.nodes, own.leaves, own.rows, own.columns, own.nonzeros, own.flops};

@@ -12,10 +12,12 @@
 
 namespace bqbench {
 
-/// A node's rows are `t x_parent + a x`. The root's `t` has no columns.
+/// A node's rows are `t x_parent + a x`, plus `u x_child` with the `u` of each child. The root's
+/// `t` has no columns. A row in which some child's `u` has an entry is a *linking row*.
 struct NodeBlocks {
   Block a;
   Block t;
+  Block u = {};  ///< the parent's rows by this node's columns, or 0 x 0 if it has no entry
 };
 
 /// A node as one rank holds it.
@@ -30,6 +32,10 @@ struct Node : NodeBlocks {
 
   [[nodiscard]] int rows() const { return a.rows(); }
   [[nodiscard]] int columns() const { return a.columns(); }
+  /// Stored in all its blocks.
+  [[nodiscard]] std::size_t nonzeros() const {
+    return a.values().size() + t.values().size() + u.values().size();
+  }
 };
 
 /// The nodes [first, last) of `Tree::nodes()`: independent, of one depth, with the same holders.
@@ -53,8 +59,12 @@ class Tree {
   Tree(const TreeShape& shape, const std::function<NodeBlocks(int id)>& blocks,
        Communicator comm = {}, Split split = {});
 
-  /// The same nodes on the same ranks with other blocks, which may have other sizes.
+  /// The same nodes on the same ranks with other blocks, which may have other sizes. It sends no
+  /// message, so the new tree has this one's `has_linking_rows`, and refuses a `u` without that.
   [[nodiscard]] Tree with_blocks(const std::function<NodeBlocks(const Node&)>& blocks) const;
+  /// Likewise, with another answer to `has_linking_rows`, which all ranks must state alike.
+  [[nodiscard]] Tree with_blocks(const std::function<NodeBlocks(const Node&)>& blocks,
+                                 bool linking_rows) const;
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   /// Wave by wave, so parents come before their children.
@@ -68,6 +78,8 @@ class Tree {
   }
   /// Of the whole tree.
   [[nodiscard]] int stages() const { return stages_; }
+  /// False if no node of the whole tree has a `u`.
+  [[nodiscard]] bool has_linking_rows() const { return linking_rows_; }
   /// Lengths of this rank's vectors.
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t columns() const { return columns_; }
@@ -80,6 +92,7 @@ class Tree {
   std::vector<Node> nodes_;
   std::vector<Wave> waves_;
   int stages_ = 0;
+  bool linking_rows_ = true;
   std::size_t rows_ = 0;
   std::size_t columns_ = 0;
 };

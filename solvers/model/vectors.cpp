@@ -96,7 +96,17 @@ void add_wave(const Tree& tree, const Wave& wave, Rows* y, Columns* x, Clear cle
 void multiply(const Tree& tree, std::span<const double> x, std::span<double> y) {
   const auto clear = [&](auto nodes) { std::ranges::fill(part(y, nodes, Axis::rows), 0.0); };
   for (const Wave& wave : tree.waves()) {
-    if (tree.node(wave.first).owned) add_wave(tree, wave, y.data(), x.data(), clear);
+    if (tree.node(wave.first).owned) {
+      add_wave(tree, wave, y.data(), x.data(), clear);
+    } else {
+      clear(tree.nodes(wave));
+    }
+  }
+  if (tree.has_linking_rows()) {
+    for_each_u(tree, [&](const Node& node, const Node& parent) {
+      node.u.add_product(x.data() + node.column_offset, y.data() + parent.row_offset);
+    });
+    return sum_shared(tree, Axis::rows, y);
   }
   // The owner alone multiplies, since the holders of a node must stay equal to the last bit.
   for (const Wave& wave : tree.waves()) {
@@ -115,6 +125,9 @@ void multiply_transposed(const Tree& tree, std::span<const double> y, std::span<
       clear(tree.nodes(wave));
     }
   }
+  for_each_u(tree, [&](const Node& node, const Node& parent) {
+    node.u.add_transposed_product(y.data() + parent.row_offset, x.data() + node.column_offset);
+  });
   sum_shared(tree, Axis::columns, x);
 }
 
@@ -143,6 +156,18 @@ void sum_shared(const Tree& tree, Axis axis, std::span<double> v) {
   for (const Wave& wave : tree.waves()) {
     if (wave.shared()) Team(tree.comm(), wave.holders).sum(part(v, tree.nodes(wave), axis));
   }
+}
+
+std::vector<double> sum_over_children(const Tree& tree,
+                                      const std::function<double(const Node&)>& value_of) {
+  std::vector<double> sums(tree.nodes().size());
+  for (const Node& node : tree.nodes().subspan(1))
+    sums[node.parent] += node.owned ? value_of(node) : 0;
+  for (const Wave& wave : tree.waves()) {
+    if (!wave.shared()) continue;
+    Team(tree.comm(), wave.holders).sum(std::span(sums).first(wave.last).subspan(wave.first));
+  }
+  return sums;
 }
 
 std::vector<double> gather_vector(const Tree& tree, Axis axis, std::span<const double> v) {

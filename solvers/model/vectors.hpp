@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -34,6 +35,15 @@ auto part(Vector& vector, std::span<const Node> nodes, Axis axis) {
                                    offset(nodes.back(), axis) + extent(nodes.back(), axis) - first);
 }
 
+/// Calls `visit(node, parent)` for the nodes that have a `u` and that this rank owns.
+template <class Visit>
+void for_each_u(const Tree& tree, Visit visit) {
+  if (!tree.has_linking_rows()) return;
+  for (const Node& node : tree.nodes()) {
+    if (node.owned && node.u.rows() > 0) visit(node, tree.node(node.parent));
+  }
+}
+
 // All of the following are collective.
 
 /// y = A x
@@ -45,6 +55,9 @@ double dot(const Tree& tree, Axis axis, std::span<const double> u, std::span<con
 double max_norm(const Tree& tree, std::span<const double> v);
 /// Replaces the entries of shared nodes by their sum over the holders.
 void sum_shared(const Tree& tree, Axis axis, std::span<double> v);
+/// For each of `tree.nodes()`, the sum over its children on all ranks.
+std::vector<double> sum_over_children(const Tree& tree,
+                                      const std::function<double(const Node&)>& value_of);
 /// The whole vector in the order of node ids on rank 0; empty elsewhere.
 std::vector<double> gather_vector(const Tree& tree, Axis axis, std::span<const double> v);
 /// Each held node's first index in a numbering of the whole vector that runs rank by rank.

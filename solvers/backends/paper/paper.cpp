@@ -12,7 +12,6 @@
 #include "solvers/backends/paper/factors.hpp"
 #include "solvers/backends/paper/work.hpp"
 #include "solvers/linalg/lapack.hpp"
-#include "solvers/model/errors.hpp"
 #include "solvers/model/vectors.hpp"
 
 namespace bqbench {
@@ -23,7 +22,7 @@ class PaperBackend final : public Backend, public StatesEffort {
   explicit PaperBackend(const BackendOptions& options) : observer_(options.observer) {}
 
   void analyze(const Tree& tree) override {
-    if (tree.stages() > 3) throw InputError(bq_mpi_backend().refusal(tree.stages(), 1));
+    bq_mpi_backend().require(tree);
     tree_ = tree.with_blocks([](const Node& node) {
       return NodeBlocks{node.a.to_dense(), node.t.to_dense()};
     });

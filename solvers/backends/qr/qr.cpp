@@ -69,6 +69,7 @@ class QrBackend final : public Backend, public StatesEffort {
       : observer_(options.observer), kernel_(kernel) {}
 
   void analyze(const Tree& tree) override {
+    bq_qr_backend().require(tree);
     tree_ = &tree;
     sweep_ = Sweep(tree, observer_);
     set_ = common_instruction_set(tree.comm());

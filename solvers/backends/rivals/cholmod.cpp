@@ -66,15 +66,17 @@ class CholmodNormal final : public Backend, public StatesEffort {
     std::vector<int> columns;
     std::vector<double> values;
     for (const Node& node : tree_->nodes()) {
-      const auto add = [&](const Block& block, const Node& owner) {
+      const auto add = [&](const Block& block, const Node& with_rows, const Node& with_columns) {
         block.for_each([&](int i, int j, double value) {
-          rows.push_back(static_cast<int>(node.row_offset) + i);
-          columns.push_back(static_cast<int>(owner.column_offset) + j);
+          rows.push_back(static_cast<int>(with_rows.row_offset) + i);
+          columns.push_back(static_cast<int>(with_columns.column_offset) + j);
           values.push_back(value);
         });
       };
-      add(node.a, node);
-      if (node.parent >= 0) add(node.t, tree_->node(node.parent));
+      add(node.a, node, node);
+      if (node.parent < 0) continue;
+      add(node.t, node, tree_->node(node.parent));
+      add(node.u, tree_->node(node.parent), node);
     }
     session_.set_matrix(static_cast<int>(whole.rows), static_cast<int>(whole.columns),
                         Stored::whole, rows, columns, values);
@@ -113,7 +115,8 @@ BackendInfo cholmod_backend() {
           .summary = "CHOLMOD's sparse Cholesky factorization of A D A^T",
           .create = [](const BackendOptions&) { return std::make_unique<CholmodNormal>(); },
           .cost = normal_cost,
-          .family = "general"};
+          .family = "general",
+          .linking_rows = true};
 }
 
 }  // namespace bqbench

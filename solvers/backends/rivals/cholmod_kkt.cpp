@@ -95,7 +95,8 @@ BackendInfo cholmod_kkt_backend() {
           .summary = "CHOLMOD's sparse LDL^T of the augmented system",
           .create = [](const BackendOptions&) { return std::make_unique<CholmodAugmented>(); },
           .cost = [](std::span<const StageSize> stages) { return augmented_cost(stages, 0.035); },
-          .family = "general"};
+          .family = "general",
+          .linking_rows = true};
 }
 
 }  // namespace bqbench

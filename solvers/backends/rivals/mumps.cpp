@@ -189,7 +189,8 @@ BackendInfo mumps_backend() {
           .cost = mumps_cost,
           .distributed = true,
           .calls_mpi = true,
-          .family = "general"};
+          .family = "general",
+          .linking_rows = true};
 }
 
 }  // namespace bqbench

@@ -41,6 +41,7 @@ class SimdBackend final : public Backend, public StatesEffort {
       : observer_(options.observer), choices_(choices) {}
 
   void analyze(const Tree& tree) override {
+    bq_simd_backend().require(tree);
     tree_ = &tree;
     sweep_ = Sweep(tree, observer_);
     const InstructionSet set =

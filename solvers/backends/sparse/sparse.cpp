@@ -3,6 +3,9 @@
 // -T^T S^-1 T to be added to its parent's -H, with
 //
 //   H = D^-1 + sum over children c of T_c^T S_c^-1 T_c        S = delta + A H^-1 A^T
+//
+// A linking row is one more unknown of the parent that the child's front borders, through U. So it
+// adds a row and a column to the child's Schur complement, and the system stays quasi-definite.
 
 #include "solvers/backends/sparse/sparse.hpp"
 
@@ -47,6 +50,8 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
         for (const int row : front_of(node).bare_rows) bare_rows_.push_back(node.row_offset + row);
       }
     });
+    ranks_share_diagonal_ =
+        tree.has_linking_rows() && tree.comm().max(bare_rows_.empty() ? 0 : 1) > 0;
     summary_ = summarize(tree, *analysis_);
   }
 
@@ -87,7 +92,9 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
   /// A bare row with no delta has no pivot of its own, nor a diagonal in S to measure one by. So it
   /// gets `floor` times its diagonal in A D A^T.
   std::span<const double> with_bare_rows(std::span<const double> d, std::span<const double> delta) {
-    if (std::ranges::all_of(bare_rows_, [&](std::size_t i) { return delta[i] != 0; })) return delta;
+    bool lacks = std::ranges::any_of(bare_rows_, [&](std::size_t i) { return delta[i] == 0; });
+    if (ranks_share_diagonal_) lacks = tree_->comm().max(lacks ? 1 : 0) > 0;
+    if (!lacks) return delta;
     if (delta.data() != delta_.data()) std::ranges::copy(delta, delta_.begin());
     diagonal_.resize(tree_->rows());
     normal_diagonal(*tree_, d, diagonal_);
@@ -162,6 +169,7 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
   ParentExchange exchange_;
   std::string summary_;
   std::vector<std::size_t> bare_rows_;
+  bool ranks_share_diagonal_ = false;  // so they must all find it, if one has to
   std::vector<double> delta_;
   std::vector<double> diagonal_;
   const double* d_ = nullptr;
@@ -181,7 +189,8 @@ BackendInfo bq_sparse_backend() {
           .distributed = true,
           .family = "bq",
           .predict = sparse::predict,
-          .extends_precision = true};
+          .extends_precision = true,
+          .linking_rows = true};
 }
 
 }  // namespace bqbench

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include "solvers/backends/choice.hpp"
+#include "solvers/model/errors.hpp"
 #include "tests/support/world.hpp"
 
 namespace bqbench {
@@ -13,7 +15,7 @@ TEST(ParallelConformance, EveryBackendMatchesTheDenseSolve) {
   const Registry registry = builtin_backends();
   for (const BackendInfo& info : registry.all()) {
     int passed = 0;
-    for (const ConformanceCase& test : conformance_cases()) {
+    for (const ConformanceCase& test : conformance_cases(info)) {
       const ConformanceResult result = check_conformance(info, test, world());
       EXPECT_NE(result.outcome, Outcome::failed)
           << info.name << ", " << test.name << ": " << result.detail;
@@ -21,6 +23,23 @@ TEST(ParallelConformance, EveryBackendMatchesTheDenseSolve) {
     }
     EXPECT_EQ(passed > 0, info.distributed || world().size() == 1) << info.name;
   }
+}
+
+TEST(ParallelConformance, ABackendThatTakesNoLinkingRowsRefusesThem) {
+  const Block one = Block::dense(1, 1, std::vector{1.0});
+  const auto blocks = [&](int id) {
+    return NodeBlocks{one, id == 0 ? Block() : one, id == 8 ? one : Block()};
+  };
+  const Tree tree(regular_shape(1, 1, std::vector{8}), blocks, world());
+  const Registry registry = builtin_backends();
+  for (const BackendInfo& info : registry.all()) {
+    if (info.linking_rows) continue;
+    EXPECT_TRUE(info.refusal(tree).starts_with(info.name + " takes no rows across scenarios"));
+    EXPECT_THROW(info.create({})->analyze(tree), InputError) << info.name;
+  }
+  const std::vector<BackendInfo> chosen = default_backends(registry, tree);
+  ASSERT_EQ(chosen.size(), 1);
+  EXPECT_EQ(chosen.front().name, "bq-sparse");
 }
 
 /// Right but for one entry of dy, in its tenth digit.

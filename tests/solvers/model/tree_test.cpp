@@ -66,6 +66,35 @@ TEST(ParallelTree, OneRanksBadBlockIsThrownOnAll) {
   EXPECT_THAT(build, ThrowsMessage<InputError>(HasSubstr("node 8: T is 0x0")));
 }
 
+TEST(ParallelTree, AllRanksKnowOfOneLeafsLinkingRow) {
+  const auto tree_with = [](int linked, const Block& u) {
+    const auto blocks = [&](int id) {
+      return NodeBlocks{unit_blocks(id).a, unit_blocks(id).t, id == linked ? u : Block()};
+    };
+    return Tree(regular_shape(1, 1, std::vector{8}), blocks, world());
+  };
+  const Block one = unit_blocks(0).a;
+  const Tree linked = tree_with(8, one);
+  EXPECT_TRUE(linked.has_linking_rows());
+  EXPECT_EQ(totals(linked).nonzeros, 18);
+  EXPECT_TRUE(linked.with_blocks([](const Node& node) { return node; }).has_linking_rows());
+
+  const Block empty = Block::sparse(std::make_shared<const Pattern>(Pattern{1, 1, {0, 0}, {}}), {});
+  const Tree plain = tree_with(8, empty);
+  EXPECT_FALSE(plain.has_linking_rows());
+  const auto add_u = [&](const Node& node) {
+    return NodeBlocks{node.a, node.t, node.leaf ? one : Block()};
+  };
+  EXPECT_THROW((void)plain.with_blocks(add_u), InputError);
+  EXPECT_TRUE(plain.with_blocks(add_u, true).has_linking_rows());
+  EXPECT_THAT(
+      [&] {
+        tree_with(8, Block::dense(2, 1, std::vector{1.0, 1.0}));
+      },
+      ThrowsMessage<InputError>(HasSubstr("node 8: U is 2x1")));
+  EXPECT_THAT([&] { tree_with(0, one); }, ThrowsMessage<InputError>(HasSubstr("node 0: U is 1x1")));
+}
+
 TEST(ParallelTeam, SumsOverAnyRangeInLogarithmicTraffic) {
   for (int first = 0; first < world().size(); ++first) {
     for (int count = 1; first + count <= world().size(); ++count) {

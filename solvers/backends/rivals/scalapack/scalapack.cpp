@@ -17,6 +17,7 @@ namespace {
 class ScalapackBackend final : public Backend, public StatesEffort {
  public:
   void analyze(const Tree& tree) override {
+    scalapack_backend().require(tree);
     tree_ = &tree;
     const TreeTotals whole = totals(tree);
     if (whole.rows * whole.rows / tree.comm().size() > std::numeric_limits<int>::max()) {

@@ -61,6 +61,9 @@ AugmentedPeer::Entries AugmentedPeer::list_entries() const {
     node.a.for_each([&](int i, int j, double a) { add(first_row + i, first_[index] + j, a); });
     node.t.for_each(
         [&](int i, int j, double t) { add(first_row + i, first_[node.parent] + j, t); });
+    if (node.parent < 0) continue;
+    const int row_above = first_[node.parent] + tree_->node(node.parent).columns();
+    node.u.for_each([&](int i, int j, double u) { add(row_above + i, first_[index] + j, u); });
   }
   return entries;
 }

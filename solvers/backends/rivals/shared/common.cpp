@@ -56,8 +56,9 @@ double stage_density(const StageSize& stage) {
 }
 
 bool has_only_dense_blocks(const Tree& tree) {
-  const bool sparse = std::ranges::any_of(
-      tree.nodes(), [](const Node& node) { return node.a.pattern() || node.t.pattern(); });
+  const bool sparse = std::ranges::any_of(tree.nodes(), [](const Node& node) {
+    return node.a.pattern() || node.t.pattern() || node.u.pattern();
+  });
   return tree.comm().max(sparse ? 1.0 : 0.0) == 0;
 }
 

@@ -8,8 +8,8 @@
 #include <tuple>
 #include <utility>
 
-#include "solvers/backends/effort.hpp"
 #include "solvers/backends/sparse/analysis/pattern_union.hpp"
+#include "solvers/model/vectors.hpp"
 
 namespace bqbench::sparse {
 
@@ -60,8 +60,7 @@ constexpr double kSecondsPerTerm = 5e-7;
 constexpr double kSecondsPerEntry = 5e-9;
 
 double terms_of(const Node& node) {
-  return static_cast<double>(node.a.values().size() + node.t.values().size()) + node.rows() +
-         node.columns();
+  return static_cast<double>(node.nonzeros()) + node.rows() + node.columns();
 }
 
 }  // namespace
@@ -99,7 +98,7 @@ class Analysis::Walk {
     std::set<std::vector<Coordinate>> hessians;
     std::map<Children, const std::vector<Coordinate>*> hessian_of;
     // The order of the fronts must not depend on addresses, so they go by their first nodes.
-    std::map<std::tuple<int, int, const std::vector<Coordinate>*>, std::size_t> kinds;
+    std::map<std::tuple<int, int, int, const std::vector<Coordinate>*>, std::size_t> kinds;
     std::vector<std::pair<const std::vector<Coordinate>*, std::vector<int>>> alike;
     for (int i = wave.first; i < wave.last; ++i) {
       adopt(wave, i);
@@ -111,8 +110,9 @@ class Analysis::Walk {
             &*hessians.insert(team_union(tree_.comm(), wave.holders, std::move(entries))).first;
       }
       const Node& node = tree_.node(i);
-      const auto [kind, added] =
-          kinds.try_emplace({patterns_.of(node.a), patterns_.of(node.t), hessian}, alike.size());
+      const auto [kind, added] = kinds.try_emplace(
+          {patterns_.of(node.a), patterns_.of(node.t), patterns_.of(node.u), hessian},
+          alike.size());
       if (added) alike.emplace_back(hessian, std::vector<int>());
       alike[kind->second].second.push_back(i);
     }
@@ -129,7 +129,7 @@ class Analysis::Walk {
     std::ranges::sort(claims);
     claims = team_union(tree_.comm(), wave.holders, std::move(claims));
     if (claims.empty()) return;
-    std::vector<int> first{tree_.node(index).columns()};
+    std::vector<int> first{tree_.node(index).columns() + tree_.node(index).rows()};
     for (const Claim& claim : claims) first.push_back(first.back() + claim[1]);
     for (const int child : deferring_[index]) {
       result_.first_adopted_[child] = first[index_in(claims, claim_of(child))];
@@ -161,14 +161,14 @@ class Analysis::Walk {
     // As many as the whole stage has, so that the order does not depend on the number of ranks.
     const double in_tree =
         wave.shared() ? count : count * stage_counts_[wave.depth] / (wave.last - wave.first);
-    const Outline outline(sample.a, sample.t, hessian);
+    const Outline outline(sample, hessian);
     const Ordering ordering = order(sample, outline, in_tree);
     for (const auto& [deferred, some] : by_deferred(outline, ordering.tree, nodes)) {
-      if (deferred.empty() && !wave.shared() && share_t(some) &&
+      if (deferred.empty() && !wave.shared() && sample.u.rows() == 0 && share_t(some) &&
           Tenders::pay(outline, ordering.tree, std::min(in_tree, siblings(some.front())))) {
         reserve(kBytesPerSchurEntry * ordering.tree.schur_entries());
         const Block& t = tree_.node(some.front()).t;
-        const Outline narrow(sample.a, Tenders::identity_for(t), hessian);
+        const Outline narrow({sample.a, Tenders::identity_for(t)}, hessian);
         add_front(narrow, order(sample, narrow, in_tree), {}, some).link_through(t);
       } else {
         add_front(outline, ordering, deferred, some);

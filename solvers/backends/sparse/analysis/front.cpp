@@ -28,7 +28,7 @@ Front::Front(const Outline& outline, const Ordering& ordering, const std::vector
     : unknowns(outline, ordering.tree, deferred),
       terms(outline, unknowns),
       panels(unknowns, terms),
-      hessian(Lists<int>::grouped(static_cast<int>(outline.in_hessian.size()),
+      hessian(Lists<int>::grouped(static_cast<int>(outline.shared.size()),
                                   [&](auto add) {
                                     for (const auto [column, row] : outline.hessian)
                                       add(column, row);
@@ -44,8 +44,18 @@ Front::Front(const Outline& outline, const Ordering& ordering, const std::vector
   std::vector<bool> is_bare(unknowns.rows, true);
   outline.a.for_each([&](int row, int column, double /*value*/) {
     const int before = std::min(unknowns.row_position[row], unknowns.pivots);
-    if (unknowns.column_position[column] < before) is_bare[row] = false;
+    if (unknowns.position_of[column] < before) is_bare[row] = false;
   });
+  // A linking row has a pivot from the children. That can only vanish if it precedes columns that
+  // they share it with: its own, or the parent's.
+  const bool columns_first = unknowns.links() == 0 && early_rows != EarlyRows::any;
+  for (const auto [column, name] : outline.hessian) {
+    if (!outline.names_row(name)) continue;
+    const int before = std::min(unknowns.position_of[name], unknowns.pivots);
+    if (columns_first || (column < unknowns.columns && unknowns.position_of[column] < before)) {
+      is_bare[name - unknowns.columns] = false;
+    }
+  }
   for (int row = 0; row < unknowns.rows; ++row) {
     if (is_bare[row]) bare_rows.push_back(row);
   }
@@ -64,14 +74,14 @@ int Front::hessian_index(Coordinate entry) const {
 void Front::link_through(const Block& t) {
   std::vector<int> positions(unknowns.links());
   std::iota(positions.begin(), positions.end(), 0);
-  tenders.emplace(t, unknowns.link_columns, named_schur_pattern(*this, positions));
+  tenders.emplace(t, unknowns.parent_names, named_schur_pattern(*this, positions));
 }
 
 std::vector<int> Front::link_names(int first_adopted) const {
   if (tenders) return tenders->columns();
   std::vector<int> names(unknowns.deferred());
   std::iota(names.begin(), names.end(), first_adopted);
-  names.insert(names.end(), unknowns.link_columns.begin(), unknowns.link_columns.end());
+  names.insert(names.end(), unknowns.parent_names.begin(), unknowns.parent_names.end());
   return names;
 }
 

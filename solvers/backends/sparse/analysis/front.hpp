@@ -18,7 +18,7 @@ struct Front {
   /// Makes the links tenders of `t`. The outline must have had `Tenders::identity_for(t)`.
   void link_through(const Block& t);
 
-  /// The links as columns of the parent, which numbers the deferred ones from `first_adopted`.
+  /// The links by their names in the parent, which numbers the deferred ones from `first_adopted`.
   [[nodiscard]] std::vector<int> link_names(int first_adopted) const;
   /// The pattern of the Schur complement in those names, in the order of storage.
   [[nodiscard]] std::vector<Coordinate> schur_pattern(int first_adopted) const;

@@ -69,7 +69,8 @@ std::vector<int> with_rows_waiting(const Outline& outline, std::vector<int> orde
   const std::vector<bool> independent = triangular_rows(outline.short_columns, outline.a.rows());
   for (int column = 0; column < first_row; ++column) {
     for (const int v : outline.graph[column]) {
-      if (v >= first_row && !independent[v - first_row]) turn[v] = std::max(turn[v], turn[column]);
+      if (v < first_row || v >= outline.own() || independent[v - first_row]) continue;
+      turn[v] = std::max(turn[v], turn[column]);
     }
   }
   std::ranges::stable_sort(order, {}, [&](int v) { return std::pair(turn[v], v >= first_row); });

@@ -22,17 +22,19 @@ Graph sorted_and_distinct(const Graph& graph) {
 
 }  // namespace
 
-Outline::Outline(Block own_block, Block linking_block, std::vector<Coordinate> children)
-    : a(std::move(own_block)), t(std::move(linking_block)), hessian(std::move(children)) {
-  in_hessian.resize(std::max(a.columns(), hessian.empty() ? 0 : hessian.back().column + 1));
-  for (const Coordinate& entry : hessian) in_hessian[entry.column] = true;
-  const auto all_columns = static_cast<int>(in_hessian.size());
-  const auto rows_of = Lists<int>::grouped(all_columns, [&](auto add) {
+Outline::Outline(NodeBlocks blocks, std::vector<Coordinate> children)
+    : NodeBlocks(std::move(blocks)), hessian(std::move(children)) {
+  shared.resize(std::max(a.columns(), hessian.empty() ? 0 : hessian.back().column + 1));
+  for (const Coordinate& entry : hessian) shared[entry.column] = true;
+  u.for_each([&](int /*row*/, int column, double /*value*/) { shared[column] = true; });
+  const auto names = static_cast<int>(shared.size());
+  const auto rows_of = Lists<int>::grouped(names, [&](auto add) {
     a.for_each([&](int row, int column, double /*value*/) { add(column, row); });
   });
-  std::vector<int> vertex(all_columns);
-  for (int j = 0; j < all_columns; ++j) {
-    if (in_hessian[j] || rows_of.length(j) > kLongestShortColumn) {
+  std::vector<int> vertex(names);
+  for (int j = 0; j < names; ++j) {
+    if (names_row(j)) continue;
+    if (shared[j] || rows_of.length(j) > kLongestShortColumn) {
       vertex[j] = first_row();
       columns.push_back(j);
     } else {
@@ -40,17 +42,20 @@ Outline::Outline(Block own_block, Block linking_block, std::vector<Coordinate> c
       short_columns.close_list();
     }
   }
-  std::vector<int> link_vertex(t.columns());
-  t.for_each([&](int /*row*/, int column, double /*value*/) {
-    if (!link_columns.empty() && link_columns.back() == column) return;
-    link_vertex[column] = own() + links();
-    link_columns.push_back(column);
-  });
+  for (int j = a.columns(); j < names && names_row(j); ++j)
+    vertex[j] = first_row() + j - a.columns();
+  std::vector<int> link_vertex(t.columns() + u.rows(), -1);
+  for_each_link([&](int /*row*/, int /*column*/, int name) { link_vertex[name] = 0; });
+  for (int name = 0; name < std::ssize(link_vertex); ++name) {
+    if (link_vertex[name] < 0) continue;
+    link_vertex[name] = own() + links();
+    parent_names.push_back(name);
+  }
 
   graph = sorted_and_distinct(Graph::grouped(own() + links(), [&](auto add) {
-    const auto join = [&](int u, int v) {
-      add(u, v);
-      add(v, u);
+    const auto join = [&](int one, int other) {
+      add(one, other);
+      add(other, one);
     };
     for (const Coordinate& entry : hessian) join(vertex[entry.column], vertex[entry.row]);
     for (const int j : columns) {
@@ -61,7 +66,9 @@ Outline::Outline(Block own_block, Block linking_block, std::vector<Coordinate> c
         for (const int other : short_columns[j]) add(first_row() + row, first_row() + other);
       }
     }
-    t.for_each([&](int row, int j, double /*value*/) { join(first_row() + row, link_vertex[j]); });
+    for_each_link([&](int row, int column, int name) {
+      join(row < 0 ? vertex[column] : first_row() + row, link_vertex[name]);
+    });
   }));
 }
 

@@ -21,26 +21,29 @@ Lists<Term> terms_by_position(int own, ForEach for_each) {
 
 }  // namespace
 
-Terms::Terms(const Outline& outline, const Numbering& unknowns) {
+Terms::Terms(const Outline& outline, const Numbering& unknowns)
+    : u_entries(static_cast<int>(outline.u.values().size())) {
   const std::vector<int>& row_position = unknowns.row_position;
-  const std::vector<int>& column_position = unknowns.column_position;
-  std::vector<int> link_position(outline.t.columns());
+  const std::vector<int>& position_of = unknowns.position_of;
+  std::vector<int> link_position(outline.t.columns() + outline.u.rows());
   for (int k = 0; k < outline.links(); ++k)
-    link_position[unknowns.link_columns[k]] = unknowns.own + k;
-  const auto terms_of = [&](const Block& block, const std::vector<int>& positions) {
-    return terms_by_position(unknowns.own, [&](auto visit) {
-      block.for_each([&](int i, int j, double /*value*/) { visit(row_position[i], positions[j]); });
+    link_position[unknowns.parent_names[k]] = unknowns.own + k;
+  coupled = terms_by_position(unknowns.own, [&](auto visit) {
+    outline.a.for_each(
+        [&](int i, int j, double /*value*/) { visit(row_position[i], position_of[j]); });
+  });
+  link = terms_by_position(unknowns.own, [&](auto visit) {
+    outline.for_each_link([&](int row, int column, int name) {
+      visit(row < 0 ? position_of[column] : row_position[row], link_position[name]);
     });
-  };
-  coupled = terms_of(outline.a, column_position);
-  link = terms_of(outline.t, link_position);
+  });
   hessian = terms_by_position(unknowns.own, [&](auto visit) {
-    for (const auto [j, i] : outline.hessian) visit(column_position[j], column_position[i]);
+    for (const auto [j, i] : outline.hessian) visit(position_of[j], position_of[i]);
   });
   simple = Lists<Term>::grouped(unknowns.columns, [&](auto add) {
     int value = 0;
     outline.a.for_each([&](int row, int column, double /*value*/) {
-      if (column_position[column] < 0) add(column, Term{row_position[row], value});
+      if (position_of[column] < 0) add(column, Term{row_position[row], value});
       ++value;
     });
   });

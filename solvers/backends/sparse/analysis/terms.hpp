@@ -20,8 +20,9 @@ struct Terms {
 
   Lists<Term> simple;   ///< of A by column, in ascending positions; empty if coupled
   Lists<Term> coupled;  ///< the rest of A, by the earlier of an entry's two positions
-  Lists<Term> hessian;  ///< of H, likewise
-  Lists<Term> link;     ///< of T, likewise
+  Lists<Term> hessian;  ///< of the children's sums, likewise
+  Lists<Term> link;     ///< of T and U, likewise; the values of U follow those of T
+  int u_entries = 0;
 
   /// A simple column's share of one column of A D A^T: its terms [first, last), times the first.
   struct Product {

@@ -34,8 +34,12 @@ class Elimination {
     gather_arrays(
         front_.unknowns.rows, [&](int lane) { return delta + lanes[lane].row_offset; }, pivots_,
         ListedPlace{front_.unknowns.row_position.data()});
+    const int t_entries = front_.terms.link.entries() - front_.terms.u_entries;
     gather_arrays(
-        front_.terms.link.entries(), [&](int lane) { return lanes[lane].t; }, t_, SamePlace());
+        t_entries, [&](int lane) { return lanes[lane].t; }, t_, SamePlace());
+    gather_arrays(
+        front_.terms.u_entries, [&](int lane) { return lanes[lane].u; }, t_.from(t_entries),
+        SamePlace());
     gather_arrays(
         front_.terms.hessian.entries(), [&](int lane) { return lanes[lane].hessian; }, hessian_,
         SamePlace());
@@ -90,16 +94,18 @@ class Elimination {
     for (const Term term : terms) column.add(place_[term.position], from[term.value]);
   }
 
-  /// A column of -H, or an adopted unknown. Returns its diagonal.
+  /// A column of [-H; U], or an adopted unknown. Returns its diagonal.
   [[nodiscard]] HWY_INLINE Vector assemble_column(int k, Array column) const {
     add_terms(front_.terms.hessian[k], hessian_, column);
+    add_terms(front_.terms.link[k], t_, column);
     const Vector diagonal = column[place_[k]];
     const int j = front_.unknowns.column_at[k];
     if (j >= front_.unknowns.columns) return diagonal;
     return hn::Sub(hn::Div(hn::Set(Tag(), -1), d_[j]), hn::Abs(diagonal));  // whatever rounding did
   }
 
-  /// A column of [delta + A D A^T; T^T] over the simple columns. Returns its diagonal.
+  /// A column of [delta + A D A^T; T^T] over the simple columns, with the children's terms.
+  /// Returns its diagonal.
   template <class Values>
   [[nodiscard]] HWY_INLINE Vector assemble_row(int k, Values a, Array column) const {
     const Term* terms = front_.terms.simple.items.data();
@@ -115,7 +121,9 @@ class Elimination {
       }
     }
     add_terms(front_.terms.link[k], t_, column);
-    return diagonal;
+    if (front_.unknowns.linking_rows == 0) return diagonal;
+    add_terms(front_.terms.hessian[k], hessian_, column);
+    return hn::Add(diagonal, hn::Abs(column[place[k]]));  // whatever rounding did
   }
 
   /// A pivot has the sign of its diagonal as assembled, since the front is quasi-definite.

@@ -140,6 +140,12 @@ void solve_up(const Batch& batch, const Workspace& room, const SolveVectors& vec
   gather_arrays(
       front.unknowns.rows, [&](int lane) { return vectors.g + lanes[lane].row_offset; }, w,
       ListedPlace{front.unknowns.row_position.data()});
+  for (int i = 0; i < front.unknowns.linking_rows; ++i) {
+    const int index = front.unknowns.true_columns + i;
+    for (int lane = 0; lane < w.kLanes; ++lane) {
+      w.at(front.unknowns.coupled_position[index], lane) += lanes[lane].coupled[index];
+    }
+  }
   for (int k = front.unknowns.own; k < front.unknowns.size; ++k) w.set(k, hn::Zero(Tag()));
   if (vectors.f != nullptr) {
     for (int lane = 0; lane < w.kLanes; ++lane) {

@@ -28,9 +28,10 @@ struct Lane {
   std::size_t column_offset = 0;
   const double* a = nullptr;
   const double* t = nullptr;
+  const double* u = nullptr;
   /// The children's Schur complements, summed in the order of `Front::hessian`.
   const double* hessian = nullptr;
-  /// By coupled column: the children's terms of f on the way up, and dx on the way down.
+  /// By coupled unknown: the children's terms on the way up, and its value on the way down.
   double* coupled = nullptr;
 };
 
@@ -52,7 +53,7 @@ struct Workspace {
   double* pivots = nullptr;
   double* by_column = nullptr;
   double* a = nullptr;
-  double* t = nullptr;
+  double* t = nullptr;  ///< and then U
   double* hessian = nullptr;
   double* schur = nullptr;  ///< `factorize` adds to it
   double* links = nullptr;  ///< `solve_up` adds to it; `solve_down` finds the parent's dx here

@@ -67,7 +67,7 @@ Group Schedule::make_group(std::span<const int> nodes, const Kernels& kernels) {
                                            tree_.node(nodes[turn + 1]).parent != node.parent});
     const double* t = front.tenders ? front.tenders->ones() : node.t.values().data();
     group.lanes.push_back({node.row_offset, node.column_offset, node.a.values().data(), t,
-                           hessians_.of(index), coupled_.of(index)});
+                           node.u.values().data(), hessians_.of(index), coupled_.of(index)});
   }
 
   const auto same_a = [](std::span<const Lane> lanes) {
@@ -104,7 +104,7 @@ Route Schedule::route_of(int index) const {
   }
   route.links.unshared = front.unknowns.deferred();
   for (const int name : front.link_names(analysis_.first_adopted(index))) {
-    route.links.index.push_back(index_in(above.unknowns.coupled_columns, name));
+    route.links.index.push_back(index_in(above.unknowns.coupled_names, name));
   }
   return route;
 }

@@ -6,6 +6,8 @@
 #include <cstdlib>
 #include <string>
 
+#include "experiments/conformance/dense_reference.hpp"
+#include "solvers/backends/effort.hpp"
 #include "solvers/backends/refinement.hpp"
 #include "solvers/backends/sparse/forecast.hpp"
 #include "solvers/backends/sparse/numeric/schedule.hpp"
@@ -70,6 +72,81 @@ TEST(ParallelSparseShapes, SolvesDrawnPatternsOnEveryTarget) {
     const Tree tree = drawn_tree(seed, world());
     on_every_target(bq_sparse_backend(), [&] { expect_augmented_solution(tree); });
   }
+}
+
+/// Siblings' U differ in pattern under some seeds, and some have none. A node with children has no
+/// entry of its own in its first row.
+Tree with_drawn_u(const Tree& tree, std::uint64_t seed) {
+  const auto blocks = [&](const Node& node) {
+    RandomStream random(seed, seed % 3 == 0 ? node.id : node.depth, 2);
+    ColumnSets u = drawn_pattern(seed % 2 == 0 ? 3 : node.rows(), node.columns(), 1, random);
+    u.front().insert(0);
+    ColumnSets a(node.columns());
+    node.a.for_each([&](int i, int j, double /*value*/) {
+      if (i > 0) a[j].insert(i);
+    });
+    return NodeBlocks{node.leaf ? node.a : block_of(node.rows(), a, node.id), node.t,
+                      node.id % 7 == 0 ? Block() : block_of(node.rows(), u, node.id % 4)};
+  };
+  return tree.with_blocks(blocks, true);
+}
+
+TEST(ParallelSparseShapes, SolvesDrawnPatternsWithLinkingRows) {
+  for (std::uint64_t seed = 1; seed <= kDrawnTrees; ++seed) {
+    SCOPED_TRACE(seed);
+    expect_augmented_solution(with_drawn_u(drawn_tree(seed, world()), seed));
+  }
+}
+
+// Each node has a slack in each row but a parent's first, which only its children's U fill.
+TEST(ParallelSparseShapes, LinkingRowsMatchADenseSolve) {
+  for (std::uint64_t seed = 1; seed <= 40; ++seed) {
+    SCOPED_TRACE(seed);
+    const auto tree_on = [&](const Communicator& comm) {
+      const std::vector<std::vector<int>> fanouts{{1}, {11}, {3, 4}, {2, 1, 3}};
+      const auto blocks = [&](int id) {
+        RandomStream random(seed, seed % 3 == 0 ? id : 0, 3);
+        ColumnSets a = drawn_pattern(4, 6, 2, random);
+        for (int i = 0; i < 4; ++i) a.push_back({i});
+        return NodeBlocks{block_of(4, a, id),
+                          block_of(4, drawn_pattern(4, id == 0 ? 0 : 10, 1, random), id)};
+      };
+      return with_drawn_u(Tree(regular_shape(4, 10, fanouts[seed % 4]), blocks, comm), seed);
+    };
+    const Instance instance = random_instance(tree_on(world()), seed);
+    const Tree& tree = instance.tree;
+    const auto backend = bq_sparse_backend().create({});
+    backend->analyze(tree);
+    backend->factorize(instance.d);
+    NormalMatrix matrix(tree, instance.d);
+    std::vector<double> dy(tree.rows());
+    Refinement().solve(*backend, matrix, instance.b, dy);
+    const std::vector<double> d = gather_vector(tree, Axis::columns, instance.d);
+    const std::vector<double> b = gather_vector(tree, Axis::rows, instance.b);
+    dy = gather_vector(tree, Axis::rows, dy);
+    const double norm = matrix.norm();
+    if (world().rank() > 0) continue;
+    const DenseReference reference(tree_on({}), d);
+    EXPECT_LE(reference.backward_error(b, dy), 1e-13);
+    EXPECT_LE(norm, reference.norm() * (1 + 1e-12));
+  }
+}
+
+TEST(ParallelSparseShapes, LinkingRowsCostEachScenarioAlike) {
+  const auto flops_for = [](int scenarios) {
+    const auto blocks = [](int id) {
+      if (id == 0) return NodeBlocks{block_of(2, {{1}, {}}, 0), {}};
+      return NodeBlocks{block_of(2, {{0}, {0, 1}, {1}}, id), block_of(2, {{0}, {1}}, id),
+                        block_of(2, {{0}, {0}, {1}}, id)};
+    };
+    TreeShape shape = regular_shape(2, 3, std::vector{scenarios});
+    shape.columns[0] = 2;
+    const Tree tree(shape, blocks, world());
+    const auto backend = bq_sparse_backend().create({});
+    backend->analyze(tree);
+    return dynamic_cast<StatesEffort&>(*backend).effort().factor_flops;
+  };
+  EXPECT_LE(flops_for(2000), 10 * flops_for(200));
 }
 
 void note_paths(const sparse::Front& front, int lanes, std::set<std::string>& paths) {
@@ -177,7 +254,8 @@ TEST(ParallelSparseShapes, RefinementRepairsRowsThatPrecedeTheirDenseColumns) {
     all.insert({i, i + 1});
   }
   a.insert(a.end(), 6, all);
-  const Tree tree = two_stages(1, {{0}, {0}}, kRows, a, {{0}, {1}}, 3, world());
+  const Tree tree =
+      two_stages(1, {{0}, {0}}, kRows, a, {{0}, {1}}, std::max(3, world().size()), world());
   EXPECT_EQ(sparse::Analysis(tree).fronts().front().early_rows, sparse::EarlyRows::any);
   const Instance instance = random_instance(tree, 1);
   const auto backend = bq_sparse_backend().create({});

@@ -159,7 +159,7 @@ TEST(Sparse, OrdersAwayFillAndKeepsToTheLinkingColumns) {
   ColumnSets arrow;
   for (int i = 1; i < kRows; ++i) arrow.push_back({0, i});
   const ColumnSets two{{}, {}, {}, {1}, {}, {2}, {}};
-  const sparse::Outline outline(block_of(kRows, arrow, 1), block_of(kRows, two, 1), {});
+  const sparse::Outline outline({block_of(kRows, arrow, 1), block_of(kRows, two, 1)}, {});
   const sparse::Front front(outline, sparse::choose_ordering(outline, {1, 0}, [](auto...) {}), {});
   EXPECT_LE(front.panels.factor_entries(), 2 * kRows + 6);
   std::vector<sparse::Coordinate> schur = front.schur_pattern(7);
