@@ -122,7 +122,7 @@ std::optional<int> AugmentedPeer::try_factorize(std::span<const double> d,
 
 void AugmentedPeer::factorize(std::span<const double> d) {
   factorize_regularized(d, {});
-  if (shifted_) matrix_.emplace(*tree_, d);
+  if (shifted_ && helped_) matrix_.emplace(*tree_, d);
 }
 
 void AugmentedPeer::factorize_regularized(std::span<const double> d,
@@ -130,7 +130,7 @@ void AugmentedPeer::factorize_regularized(std::span<const double> d,
   matrix_.reset();
   require_positive_weights(*tree_, d);
   std::optional<int> failed = try_factorize(d, delta);
-  if (failed && !std::exchange(shifted_, true)) failed = try_factorize(d, delta);
+  if (failed && helped_ && !std::exchange(shifted_, true)) failed = try_factorize(d, delta);
   if (failed) break_down(*failed);
 }
 

@@ -7,6 +7,7 @@
 
 #include "solvers/backends/augmented_backend.hpp"
 #include "solvers/backends/effort.hpp"
+#include "solvers/backends/rivals/shared/help.hpp"
 #include "solvers/model/normal_matrix.hpp"
 
 namespace bqbench {
@@ -17,7 +18,7 @@ namespace bqbench {
 /// In a tree of dense blocks, `leaves_first` meets no zero pivot. Sparse blocks may have dependent
 /// rows, so there the zero block gets a small shift, which `solve` refines away. So does a dense
 /// tree once it has failed without.
-class AugmentedPeer : public AugmentedBackend, public StatesEffort {
+class AugmentedPeer : public AugmentedBackend, public StatesEffort, public HelpsItself {
  public:
   void analyze(const Tree& tree) final;
   void factorize(std::span<const double> d) final;
@@ -25,6 +26,7 @@ class AugmentedPeer : public AugmentedBackend, public StatesEffort {
   void solve(std::span<const double> b, std::span<double> dy) final;
   void solve_augmented(std::span<const double> f, std::span<const double> g, std::span<double> dx,
                        std::span<double> dy) final;
+  void withhold_help() final { helped_ = false; }
 
  protected:
   /// The shift of a row is `relative_shift` times its diagonal entry of A D A^T.
@@ -74,6 +76,7 @@ class AugmentedPeer : public AugmentedBackend, public StatesEffort {
   const Tree* tree_ = nullptr;
   std::vector<int> first_;  // by node: its first unknown
   int unknowns_ = 0;
+  bool helped_ = true;
   bool dense_ = false;
   bool shifted_ = false;
   bool quasi_definite_ = false;

@@ -44,7 +44,9 @@ void IterativePeer::factorize(std::span<const double> d) {
   shift_ = first_shift_;
   if (shift_ == 0) {
     std::ranges::fill(shifts_, 0.0);
-    if (!factorize_shifted(d, shifts_)) return;
+    const std::optional<int> failed = factorize_shifted(d, shifts_);
+    if (!failed) return;
+    if (!helped_) throw Breakdown(*failed, "a pivot is not positive");
     shift_ = kLeastShift;
   }
   normal_diagonal(*tree_, d, diagonal_);
@@ -55,7 +57,7 @@ void IterativePeer::factorize(std::span<const double> d) {
     });
     const std::optional<int> failed = factorize_shifted(d, shifts_);
     if (!failed) return;
-    if (shift_ * kShiftGrowth > kMostShift) {
+    if (!helped_ || shift_ * kShiftGrowth > kMostShift) {
       throw Breakdown(*failed,
                       fmt::format("a pivot is not positive, even with a shift of {:.0e}", shift_));
     }
@@ -64,7 +66,7 @@ void IterativePeer::factorize(std::span<const double> d) {
 
 void IterativePeer::solve(std::span<const double> b, std::span<double> dy) {
   iterations_ = 0;
-  shift_ == 0 ? precondition(b, dy) : iterate(b, dy);
+  shift_ == 0 || !helped_ ? precondition(b, dy) : iterate(b, dy);
 }
 
 // Each direction is made conjugate to the last, and each step minimizes along it. Unlike the usual

@@ -7,6 +7,7 @@
 
 #include "solvers/backends/backend.hpp"
 #include "solvers/backends/effort.hpp"
+#include "solvers/backends/rivals/shared/help.hpp"
 #include "solvers/model/normal_matrix.hpp"
 
 namespace bqbench {
@@ -15,13 +16,14 @@ namespace bqbench {
 /// inverse of M + shift diag(M), or of a part of that. The shift rises until it can be factorized.
 ///
 /// A solve that ends with a backward error above 1e-10 throws NoConvergence.
-class IterativePeer : public Backend, public StatesEffort {
+class IterativePeer : public Backend, public StatesEffort, public HelpsItself {
  public:
   void analyze(const Tree& tree) final;
   void factorize(std::span<const double> d) final;
   void solve(std::span<const double> b, std::span<double> dy) final;
   [[nodiscard]] std::string settings() const final;
   [[nodiscard]] Effort effort() const final;
+  void withhold_help() final { helped_ = false; }
 
  protected:
   /// A strategy with a first shift of 0 is exact, and iterates only once it has needed a shift.
@@ -43,6 +45,7 @@ class IterativePeer : public Backend, public StatesEffort {
 
   double first_shift_;
   int most_iterations_;
+  bool helped_ = true;
   const Tree* tree_ = nullptr;
   std::optional<NormalMatrix> matrix_;
   double shift_ = 0;
