@@ -34,7 +34,8 @@ struct Demand {
 
 Demand demand_of(const MeasureJob& job, int rounds) {
   return {job.warmup + static_cast<double>(job.samples) / rounds +
-              static_cast<double>(job.map_latencies.size() * job.map_bandwidths.size()),
+              static_cast<double>(job.vary.size() * job.vary_by.size() +
+                                  job.map_latencies.size() * job.map_bandwidths.size()),
           kVectorsHeld};
 }
 

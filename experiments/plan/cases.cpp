@@ -25,6 +25,21 @@ ClockKind clock_of(const Settings& sweep) {
   return static_cast<ClockKind>(found - known.begin());
 }
 
+std::vector<std::string> varied_in(const Settings& sweep) {
+  if (sweep.has("vary-by") && !sweep.has("vary")) throw sweep.error("vary-by", "needs --vary");
+  const std::vector<std::string> parameters = varied_parameters();
+  std::vector<std::string> known = parameters;
+  for (std::string& name : known) std::ranges::replace(name, ' ', '-');
+  std::vector<std::string> varied;
+  for (const std::string& name : sweep.list("vary")) {
+    if (name == "all") return varied_parameters();
+    const auto found = std::ranges::find(known, name);
+    if (found == known.end()) throw sweep.error("vary", unknown_name("rate", name, known).what());
+    varied.push_back(parameters[found - known.begin()]);
+  }
+  return varied;
+}
+
 MeasureJob measure_job(const Settings& sweep, bool counted) {
   MeasureJob job;
   job.samples = static_cast<int>(sweep.integer("repetitions", 9, 1, kMostSamples));
@@ -33,14 +48,17 @@ MeasureJob measure_job(const Settings& sweep, bool counted) {
   if (counted && sweep.flag("once")) job.samples = 1;
   job.refine = static_cast<int>(sweep.integer("refine", 2, 0, 100));
   for (const std::string& probe : sweep.list("probe")) {
-    const std::vector<std::string> known{"peak", "bandwidth", "auto"};
+    const std::vector<std::string> known{"peak", "bandwidth", "auto", "help"};
     if (std::ranges::count(known, probe) == 0) {
       throw sweep.error("probe", unknown_name("probe", probe, known).what());
     }
     job.probe_peak |= probe == "peak";
     job.probe_bandwidth |= probe == "bandwidth";
     job.probe_automatic |= probe == "auto";
+    job.probe_help |= probe == "help";
   }
+  job.vary = varied_in(sweep);
+  job.vary_by = sweep.numbers("vary-by", {0.5, 2});
   if (sweep.has("map-latencies") != sweep.has("map-bandwidths")) {
     throw InputError("--map-latencies and --map-bandwidths go together");
   }
@@ -189,6 +207,11 @@ const std::vector<Option>& sweep_options() {
          {"clock", "KIND",
           "Charge a simulated rank for its counted work (default), or for the host's time: "
           "counted or host"},
+         {"vary", "RATES",
+          "On the counted clock, also time a pass with each of these changed: call-time, "
+          "flop-rate, byte-rate, network-latency, network-bandwidth, in-node-latency, "
+          "in-node-bandwidth, or all"},
+         {"vary-by", "FACTORS", "The factors for those rates (default 0.5,2)"},
          {"map-latencies", "SECONDS",
           "On the counted clock, also time a pass at each of these latencies between nodes"},
          {"map-bandwidths", "BYTES/S", "The bandwidths to combine with those latencies"},
@@ -203,7 +226,9 @@ const std::vector<Option>& sweep_options() {
           "Most steps of refinement, taken only above an error of 1e-14 (default 2)"},
          {"blas-kernel", "NAME",
           "OpenBLAS's kernel, such as Haswell; fastest tries the likely two"},
-         {"probe", "WHAT", "Note the core's peak or bandwidth, or what auto would choose"},
+         {"probe", "WHAT",
+          "Note the core's peak or bandwidth, what auto would choose, or the error without and "
+          "with help"},
          {"instructions", "", "Count the instructions of one-rank cases too, by Callgrind"},
          {"time-budget", "SECONDS", "Skip a case estimated to take longer (default 300)"},
          {"memory-budget", "SIZE", "Skip a case estimated to need more (default 80% of memory)"},

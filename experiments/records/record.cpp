@@ -16,6 +16,10 @@ std::vector<std::string> names_of(Status) {
   return {"skipped", "failed", "ok"};
 }
 
+std::vector<std::string> names_of(Failure) {
+  return {"breakdown", "no_convergence", "inaccurate", "worker"};
+}
+
 void Record::Seconds::fields(Fields& io) {
   io("analyze", analyze);
   io("factorize", factorize);
@@ -50,6 +54,18 @@ void Record::Network::fields(Fields& io) {
   io("communication", communication, Fields::kAlways);
 }
 
+void Record::Variation::fields(Fields& io) {
+  io("parameter", parameter, Fields::kRequired);
+  io("factor", factor, Fields::kRequired);
+  io("seconds", seconds, Fields::kRequired);
+  io("communication", communication, Fields::kAlways);
+}
+
+void Record::Help::fields(Fields& io) {
+  io("without", without);
+  io("with", with);
+}
+
 void Record::Received::fields(Fields& io) {
   io("messages", messages, Fields::kRequired);
   io("bytes", bytes, Fields::kRequired);
@@ -75,13 +91,16 @@ void Record::Estimate::fields(Fields& io) {
 
 void Record::fields(Fields& io) {
   id.fields(io, Fields::kRequired);
+  io("family", family);
   io("status", status, Fields::kRequired);
+  io("failure", failure);
   io("reason", reason);
   io("seconds", seconds);
   io("rounds", rounds);
   io("breakdown", breakdown);
   io("backward_error", backward_error, Fields::kAnyReal);
   io("refinement", refinement);
+  io("help", help);
   io("flops", flops);
   io("factor", factor);
   io("iterations", iterations);
@@ -93,6 +112,7 @@ void Record::fields(Fields& io) {
   io("instructions", instructions);
   io("uncounted", uncounted);
   io("networks", networks);
+  io("variations", variations);
   io("settings", settings);
   io("auto", automatic);
   io("blas_kernel", blas_kernel);
@@ -102,13 +122,19 @@ void Record::fields(Fields& io) {
   io("context", context);
 }
 
+void Record::fail(std::string cause, Failure kind) {
+  status = Status::failed;
+  failure = kind;
+  reason = std::move(cause);
+}
+
 void Record::judge(double error) {
   backward_error = std::isfinite(error) ? std::optional(error) : std::nullopt;
-  status = error <= kFailingError ? Status::ok : Status::failed;
-  if (ok()) return;
-  reason = backward_error
-               ? fmt::format("backward error {:.1e} exceeds {:.0e}", error, kFailingError)
-               : "the answer is not finite, and has no backward error";
+  status = Status::ok;
+  if (error <= kFailingError) return;
+  fail(backward_error ? fmt::format("backward error {:.1e} exceeds {:.0e}", error, kFailingError)
+                      : "the answer is not finite, and has no backward error",
+       Failure::inaccurate);
 }
 
 void Record::add_round(Record later) {

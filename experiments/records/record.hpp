@@ -20,6 +20,10 @@ double median(Samples samples);
 enum class Status { skipped, failed, ok };
 std::vector<std::string> names_of(Status);
 
+/// Why a case failed. Only a lost worker says nothing about the method.
+enum class Failure { breakdown, no_convergence, inaccurate, worker };
+std::vector<std::string> names_of(Failure);
+
 /// The times of one case, and the error of the answer behind them.
 struct Record {
   struct Seconds {
@@ -52,6 +56,19 @@ struct Record {
     double communication = 0;
     void fields(Fields& io);
   };
+  /// One more factorize plus solve, with one of the platform's parameters times a factor.
+  struct Variation {
+    std::string parameter;
+    double factor = 1;
+    double seconds = 0;
+    double communication = 0;
+    void fields(Fields& io);
+  };
+  /// The backward errors without and with a shift and iterations. None after a breakdown.
+  struct Help {
+    std::optional<double> without, with;
+    void fields(Fields& io);
+  };
   /// What arrives in a factorize plus solve: over all ranks, and the most at any one.
   struct Received {
     double messages = 0, bytes = 0, most_messages = 0, most_bytes = 0;
@@ -74,13 +91,16 @@ struct Record {
   };
 
   CaseId id = {};
+  std::string family = {};  ///< `BackendInfo::family`
   Status status = Status::skipped;
+  std::optional<Failure> failure = {};
   std::string reason = {};
   Seconds seconds = {};
   std::vector<int> rounds = {};
   Breakdown breakdown = {};
   std::optional<double> backward_error = {};
   std::optional<Refinement> refinement = {};
+  std::optional<Help> help = {};
   std::optional<double> flops = {};
   std::optional<Factor> factor = {};
   int iterations = 0;
@@ -92,6 +112,7 @@ struct Record {
   std::optional<Instructions> instructions = {};
   std::string uncounted = {};  ///< why there are none, though they were asked for
   std::vector<Network> networks = {};
+  std::vector<Variation> variations = {};
   std::string settings = {};
   std::string automatic = {};
   std::string blas_kernel = {};
@@ -105,10 +126,7 @@ struct Record {
   [[nodiscard]] bool ok() const { return status == Status::ok; }
   [[nodiscard]] bool skipped() const { return status == Status::skipped; }
   [[nodiscard]] const CaseId& asked() const { return id; }
-  void fail(std::string cause) {
-    status = Status::failed;
-    reason = std::move(cause);
-  }
+  void fail(std::string cause, Failure kind = Failure::worker);
   /// Sets the error, and the status that it earns.
   void judge(double error);
   /// Takes in a further round: samples are joined, errors and peaks keep their worst, and all else

@@ -33,9 +33,31 @@ void check_case(const CaseId& id) {
   require(leaves > 0 && leaves <= 1e60, "'instance.fanout' must make from 1 to 1e60 scenarios");
 }
 
+/// The first releases stored no family. These were their back-ends.
+std::string released_family(const std::string& backend) {
+  const auto among = [&](std::initializer_list<const char*> names) {
+    return std::ranges::count(names, backend) > 0;
+  };
+  if (among({"bq-serial", "bq-mpi", "bq-simd", "bq-qr", "bq-sparse"})) return "bq";
+  if (among({"split", "schur", "dual", "pcg"})) return "rival";
+  return among({"scalapack", "cholmod", "cholmod-kkt", "mumps"}) ? "general" : "";
+}
+
+/// Nor did they store the kind of a failure, but their reasons began with these words.
+Failure released_failure(const std::string& reason) {
+  if (reason.starts_with("factorization broke down")) return Failure::breakdown;
+  if (reason.starts_with("conjugate gradients did not")) return Failure::no_convergence;
+  const bool judged = reason.starts_with("backward error") || reason.starts_with("the answer is");
+  return judged ? Failure::inaccurate : Failure::worker;
+}
+
 /// An error that is too large fails a record, whatever status the file gives it.
 void check_entry(Record& record) {
   check_case(record.id);
+  if (record.family.empty()) record.family = released_family(record.id.backend);
+  if (record.status == Status::failed && !record.failure) {
+    record.failure = released_failure(record.reason);
+  }
   const double unrefined = record.refinement ? record.refinement->unrefined_error : 0;
   require(!(record.backward_error.value_or(0) < 0) && !(unrefined < 0),
           "a backward error must not be negative");

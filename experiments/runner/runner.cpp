@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "experiments/plan/backends.hpp"
 #include "experiments/plan/budget.hpp"
 #include "experiments/runner/blas_kernel.hpp"
 #include "experiments/system/host.hpp"
@@ -136,6 +137,7 @@ class Runner {
     running.round_seconds = progress_.elapsed() - start;
     running.rounds_left = entry.ok() ? running.rounds_left - 1 : 0;
     seconds_left_ += running.round_seconds * running.rounds_left;
+    if constexpr (requires { entry.family; }) entry.family = solver_info(entry.id.backend).family;
     if (running.rounds_left == 0) finish(entry);
   }
 

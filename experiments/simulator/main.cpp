@@ -32,23 +32,30 @@ constexpr const char* kPrecision =
 /// All ranks share one.
 class PlatformClock final : public CountedClock {
  public:
-  PlatformClock(const Platform& platform, int ranks)
+  PlatformClock(Platform& platform, int ranks)
       : platform_(platform), barrier_(s4u::Barrier::create(ranks)) {}
 
   void charge(const NodeWork& work) override {
     s4u::this_actor::execute(platform_.peak_flops_for(work));
   }
   void align() override { barrier_->wait(); }
+  void vary(const std::string& parameter, double factor) override {
+    between_passes([&] { platform_.vary(parameter, factor); });
+  }
   void use_network(double latency, double bandwidth) override {
-    int rank = 0;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    align();
-    if (rank == 0) platform_.set_network(latency, bandwidth);
-    align();
+    between_passes([&] { platform_.set_network(latency, bandwidth); });
   }
 
  private:
-  const Platform& platform_;
+  void between_passes(const std::function<void()>& change) {
+    int rank = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    align();
+    if (rank == 0) change();
+    align();
+  }
+
+  Platform& platform_;
   s4u::BarrierPtr barrier_;
 };
 
@@ -68,7 +75,7 @@ void run_rank(const MeasureJob& job, const Registry& backends, CountedClock* cou
 }
 
 Reply simulate(s4u::Engine& engine, const std::string& file, int ranks, const MeasureJob& job) {
-  const Platform platform(engine, file, job.clock, job.backend);
+  Platform platform(engine, file, job.clock, job.backend);
   const std::vector<s4u::Host*> hosts = platform.place(ranks);
   const PlatformInfo description = platform.describe();
   if (hosts.empty()) {

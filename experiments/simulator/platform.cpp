@@ -10,6 +10,7 @@
 #include <simgrid/s4u/Link.hpp>
 #include <simgrid/s4u/NetZone.hpp>
 #include <span>
+#include <utility>
 #include <xbt/config.hpp>
 #include <xbt/parse_units.hpp>
 
@@ -128,6 +129,32 @@ double Platform::peak_flops_for(const NodeWork& work) const {
   return hosts_.front()->get_speed() *
          (work.calls * seconds_per_.calls + work.flops * seconds_per_.flops +
           work.bytes * seconds_per_.bytes);
+}
+
+std::set<s4u::Link*> Platform::links(bool in_node) const {
+  std::set<s4u::Link*> found;
+  const auto add = [&](const s4u::Host* from, const s4u::Host* to) {
+    for (s4u::Link* link : route_between(*from, *to).links) found.insert(link);
+  };
+  for (const s4u::Host* host : hosts_) {
+    if (in_node && host->get_core_count() > 1) add(host, host);
+    if (in_node || host == hosts_.front()) continue;
+    add(hosts_.front(), host);
+    add(host, hosts_.front());
+  }
+  return found;
+}
+
+void Platform::vary(const std::string& parameter, double factor) {
+  const double step =
+      factor / std::exchange(factors_.try_emplace(parameter, 1).first->second, factor);
+  if (parameter == "call time") seconds_per_.calls *= step;
+  if (parameter == "flop rate") seconds_per_.flops /= step;
+  if (parameter == "byte rate") seconds_per_.bytes /= step;
+  for (s4u::Link* link : links(parameter.starts_with("in-node"))) {
+    if (parameter.ends_with("latency")) link->set_latency(step * link->get_latency());
+    if (parameter.ends_with("bandwidth")) link->set_bandwidth(step * link->get_bandwidth());
+  }
 }
 
 void Platform::set_network(double latency, double bandwidth) const {

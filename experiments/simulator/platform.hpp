@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
+#include <set>
 #include <simgrid/s4u/Engine.hpp>
 #include <vector>
 
@@ -24,6 +26,8 @@ class Platform {
   /// The flops at a core's peak that take as long as the work. The rates are the first host's, so
   /// a faster host is faster in proportion.
   [[nodiscard]] double peak_flops_for(const NodeWork& work) const;
+  /// Sets one of `varied_parameters()` to `factor` times the file's value.
+  void vary(const std::string& parameter, double factor);
   /// Gives the routes between the first host and the others this latency and bandwidth.
   void set_network(double latency, double bandwidth) const;
 
@@ -32,12 +36,14 @@ class Platform {
 
  private:
   [[nodiscard]] std::string property(const std::string& name, const char* fallback) const;
+  [[nodiscard]] std::set<simgrid::s4u::Link*> links(bool in_node) const;
   void read_rates(const std::string& backend);
 
   simgrid::s4u::Engine& engine_;
   std::filesystem::path file_;
   std::vector<simgrid::s4u::Host*> hosts_;
   NodeWork seconds_per_;                     // call, flop and byte
+  std::map<std::string, double> factors_;    // of the parameters that were varied
   std::vector<PlatformParameter> of_clock_;  // what computing is charged by
 };
 

@@ -20,8 +20,12 @@ struct MeasureJob : Subject {
   bool probe_peak = false;
   bool probe_bandwidth = false;
   bool probe_automatic = false;
+  bool probe_help = false;
   std::string dump = {};
-  /// On the counted clock, one more pass is timed on each network of this grid.
+  /// On the counted clock, one more pass is timed with each parameter times each factor,
+  std::vector<std::string> vary = {};
+  std::vector<double> vary_by = {};
+  /// and one on each network of this grid.
   std::vector<double> map_latencies = {};
   std::vector<double> map_bandwidths = {};
 

@@ -98,17 +98,25 @@ void Measurement::sample() {
                      comm.max(timed.messages), comm.max(timed.message_bytes)};
 }
 
-void Measurement::map_networks() {
+void Measurement::vary_platform() {
   if (worker_.counted == nullptr) return;
   const Communicator& comm = worker_.comm;
+  const auto time = [&](auto& entry) {
+    const Pass timed = pass();
+    entry.seconds = comm.max(timed.factorize) + comm.max(timed.solve);
+    entry.communication = comm.sum(timed.in(Activity::communication)) / comm.size();
+  };
+  for (const std::string& parameter : job_.vary) {
+    for (const double factor : job_.vary_by) {
+      worker_.counted->vary(parameter, factor);
+      time(record_.variations.emplace_back(Record::Variation{parameter, factor}));
+    }
+    worker_.counted->vary(parameter, 1);
+  }
   for (const double latency : job_.map_latencies) {
     for (const double bandwidth : job_.map_bandwidths) {
       worker_.counted->use_network(latency, bandwidth);
-      const Pass timed = pass();
-      std::array slowest{timed.factorize, timed.solve};
-      comm.max(slowest);
-      record_.networks.push_back({latency, bandwidth, slowest[0] + slowest[1],
-                                  comm.sum(timed.in(Activity::communication)) / comm.size()});
+      time(record_.networks.emplace_back(Record::Network{latency, bandwidth}));
     }
   }
 }
@@ -116,14 +124,16 @@ void Measurement::map_networks() {
 void Measurement::verify() {
   std::vector<double> residual(dy_.size());
   record_.judge(matrix_.backward_error(instance_.b, dy_, residual));
-  if (first_ && std::isfinite(first_->unrefined_error)) {
-    record_.refinement = {first_->steps, first_->unrefined_error};
-  }
   record_.settings = backend_->settings();
   if (const auto* stating = dynamic_cast<const StatesEffort*>(backend_.get())) {
     const Effort effort = stating->effort();
     record_.factor = {effort.factor_nonzeros, effort.factor_flops};
     record_.iterations = effort.iterations;
+  }
+  // An answer that the back-end has iterated on is no unrefined one.
+  if (first_ && std::isfinite(first_->unrefined_error) &&
+      (first_->steps > 0 || record_.iterations == 0)) {
+    record_.refinement = {first_->steps, first_->unrefined_error};
   }
   if (worker_.counted != nullptr && worker_.comm.max(charger_.stated() ? 1.0 : 0.0) == 0) {
     record_ = {.id = record_.id, .reason = job_.backend + " states no work; see --clock"};

@@ -22,8 +22,8 @@ class Measurement {
   void warm_up();
   /// Adds a round of samples.
   void sample();
-  /// Times a pass on each of the job's networks, if the clock is counted.
-  void map_networks();
+  /// Times a pass on each variation of the platform that the job names, if the clock is counted.
+  void vary_platform();
   /// Judges the last answer, and notes what it took.
   void verify();
 

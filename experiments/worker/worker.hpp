@@ -8,6 +8,12 @@
 
 namespace bqbench {
 
+/// The rates that a platform states, by their names in a record.
+inline std::vector<std::string> varied_parameters() {
+  return {"call time",         "flop rate",       "byte rate",        "network latency",
+          "network bandwidth", "in-node latency", "in-node bandwidth"};
+}
+
 /// What a simulator offers a rank on the counted clock.
 class CountedClock {
  public:
@@ -16,6 +22,8 @@ class CountedClock {
   virtual void charge(const NodeWork& work) = 0;
   /// A barrier that all ranks leave at the same instant.
   virtual void align() = 0;
+  /// Sets one of `varied_parameters()` to `factor` times the platform's own value. Collective.
+  virtual void vary(const std::string& parameter, double factor) = 0;
   /// Replaces the network between the nodes. Collective.
   virtual void use_network(double latency, double bandwidth) = 0;
 };

@@ -89,6 +89,26 @@ def test_a_mapped_network_gives_the_time_of_a_platform_that_has_it(program):
     assert "assumption" in parameters(slow)["flop rate"]["source"]
 
 
+def test_a_varied_rate_gives_the_time_of_a_platform_that_has_it(program):
+    words = ["--block", "6x20", "--fanout", "3x5", "--ranks", 13, "--simulate"]
+    text = PLATFORM.replace("1000TBps", "{}MBps").replace('"0s"', '"{}us"').format(
+        '<prop id="call time" value="{}us"/><prop id="flop rate" value="{}Mf"/>'
+        '<prop id="byte rate" value="{}MBps"/>', "{}MBps", "{}us", "{}", "{}")
+    rates = {"call time": 1, "flop rate": 500, "byte rate": 700, "network bandwidth": 11,
+             "network latency": 35, "in-node bandwidth": 150, "in-node latency": 5}
+
+    def run(rates, *more):
+        (program.folder / "mine.xml").write_text(text.format(*rates.values()))
+        return program.records(*words, "mine.xml", *more)[0]
+
+    varied = run(rates, "--vary", "all", "--vary-by", "3,2")
+    times = {one["parameter"]: one["seconds"] for one in varied["variations"] if one["factor"] == 2}
+    assert times == {name: pytest.approx(seconds(run({**rates, name: 2 * rate})))
+                     for name, rate in rates.items()}
+    assert len({seconds(varied), *times.values()}) == 8
+    assert "did you mean 'flop-rate'" in program("run", "--vary", "flop-rat", status=2).stderr
+
+
 def test_a_nominal_speed_is_not_taken_for_a_slow_core(program, source):
     shutil.copy(source / "experiments/platforms/host.xml", program.folder / "nominal.xml")
     (record,) = program.records("--simulate", "nominal.xml")
