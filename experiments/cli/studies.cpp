@@ -29,7 +29,7 @@ bool seeks_breakdowns(const std::string& name) {
 /// either.
 bool has_faults(const ResultFile& results) {
   return std::ranges::any_of(results.records.all(), [](const Record& record) {
-    return record.status == Status::failed && record.iterations == 0;
+    return record.status == Status::failed && record.failure != Failure::no_convergence;
   });
 }
 
@@ -129,10 +129,10 @@ Command reproduce_command() {
           "",
           study_options("reproduce", {"clock", "oversubscribe"}),
           [](const Invocation& invocation) {
-            return run_study(
-                "reproduce",
-                {"fig1", "table1", "host-check", "split", "weak", "scale", "accuracy", "solves"},
-                invocation);
+            return run_study("reproduce",
+                             {"fig1", "table1", "table1-grid", "host-check", "split", "weak",
+                              "scale", "accuracy", "solves"},
+                             invocation);
           }};
 }
 

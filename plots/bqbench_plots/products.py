@@ -10,13 +10,14 @@ from .data.study import COMPARE_ONLY, MAPS, PLAIN, REPRODUCE_ONLY, SHARED, Study
 from .render.output import Outputs, image
 from .render.page import Section
 from .render.table import as_text, wrapped
-from .reproduce import fig1, opening, table1
+from .reproduce import fig1, table1
 from .reproduce import report as reproduction
 from .verdict import summary_text
 
 # What each command's results lead to, for a check before its long run.
 COMMAND_OUTPUTS = {
-    "reproduce": ("fig1.png", "fig1.pdf", "table1.md", "table1.csv", "table1.tex", "report.html"),
+    "reproduce": ("fig1.png", "fig1.pdf", "table1.png", "table1.md", "table1.csv", "table1.tex",
+                  "report.html"),
     "compare": ("compare.html", "report.html")}
 
 
@@ -36,6 +37,7 @@ def files(study: Study) -> Outputs:
         outputs["fig1.png"] = lambda: image(fig1.chart(study), "png")
         outputs["fig1.pdf"] = lambda: image(fig1.chart(study), "pdf")
     if study.table1:
+        outputs["table1.png"] = lambda: image(table1.chart(study), "png")
         outputs["table1.md"] = lambda: table1.markdown(study)
         outputs["table1.csv"] = lambda: table1.csv(study)
         outputs["table1.tex"] = lambda: table1.latex(study)
@@ -59,7 +61,7 @@ def terminal_text(study: Study) -> str:
     parts = comparison.text(study) if _compares(study) else []
     parts += [as_text(table) for table in (sweep.table(study), trend.table(study)) if table.rows]
     if _reproduces(study):
-        parts.append(opening.text(study, reproduction.verdicts(study)))
+        parts.append(reproduction.text(study))
     elif study.named(*MAPS):
         parts.append(summary_text(comparison.verdicts(study)))
     elif study.accuracy or study.solves:

@@ -1,8 +1,9 @@
 """Where the results were taken: the machines, and the platforms that were simulated."""
 
-from typing import Callable, Sequence
+from functools import partial
+from typing import Callable
 
-from .data.model import Context, Parameter
+from .data.model import Context
 from .data.study import Study, grouped
 from .render import units
 from .render.page import Block, Callout, Section, missing
@@ -49,14 +50,6 @@ def machine_section(study: Study) -> Section:
     return Section("The machine", [Table("Hardware and software", ["", ""], rows, [files])])
 
 
-def _value(readings: Sequence[Parameter]) -> str:
-    """A range where the records differ, as they do in what was probed on the host."""
-    unit = readings[0].unit
-    numbers = sorted(p.value for p in readings)
-    ends = dict.fromkeys(units.quantity(value, unit) for value in numbers[:1] + numbers[-1:])
-    return " to ".join(ends)
-
-
 def platform_section(study: Study) -> Section:
     title = "Simulated platforms"
     platforms = grouped((r.platform for r in study.records if r.platform and r.ok),
@@ -65,13 +58,15 @@ def platform_section(study: Study) -> Section:
         return missing(title, "simulated case")
     blocks: list[Block] = [
         "SimGrid's SMPI runs the same MPI code and verifies its answer. Messages are timed by a "
-        "model of the platform's network. No platform is tuned toward the paper's times.",
+        "model of the platform's network.",
         *(text for clock, text in CLOCKS.items() if any(r.clock == clock for r in study.records))]
     for heading, own in platforms.items():
         parameters = grouped((p for platform in own for p in platform.parameters),
                              lambda p: (p.name, p.unit, p.source))
-        rows = [Row([name, _value(readings), source or "no source given"])
-                for (name, _, source), readings in parameters.items()]
+        rows = [Row([name, units.between((p.value for p in readings),
+                                         partial(units.quantity, unit=unit)),
+                     source or "no source given"])
+                for (name, unit, source), readings in parameters.items()]
         blocks.append(Table(": ".join(filter(None, heading)), ["parameter", "value", "source"],
                             rows or [Row(["none stored", "", ""])]))
     return Section(title, blocks)

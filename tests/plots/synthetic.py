@@ -72,6 +72,7 @@ def modelled(backend, ranks, instance, platform=None, penalty=1.0, **fields):
     times = [sum(phases.values()) * noise.uniform(0.95, 1.15) for _ in range(6)]
     if platform == "gescher":
         fields["networks"] = [{"latency": 1e-5, "bandwidth": 1e7, "seconds": times[0]}]
+        fields["variations"] = [{"parameter": "flop rate", "factor": 0.5, "seconds": times[0]}]
     return record(
         backend, ranks, instance, platform=platform, rounds=[2, 2, 2], flops=flops,
         seconds={"factorize": [0.8 * t for t in times], "solve": [0.2 * t for t in times]},
@@ -84,7 +85,7 @@ def modelled(backend, ranks, instance, platform=None, penalty=1.0, **fields):
 
 def _paper_records(instance):
     records = [modelled("bq-serial", 1, instance)]
-    for ranks in RANKS:
+    for ranks in (*range(1, 17), 32) if instance is FIG1 else RANKS:
         records += [modelled(name, ranks, instance) for name in ("bq-mpi", "bq-simd", "scalapack")]
         records += [modelled("bq-mpi", ranks, instance, platform) for platform in PLATFORMS]
         records.append(modelled("bq-simd", ranks, instance, "modern"))

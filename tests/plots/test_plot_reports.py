@@ -52,7 +52,7 @@ def test_reproduce_report_from_an_installed_copy(plot, tmp_path):
     assert (folder / "fig1.pdf").read_bytes().startswith(b"%PDF")
     page = Page(folder / "report.html")
     assert "No data" not in page.text and "an assumption" in page.text
-    assert len(page.drawings()) == 10
+    assert len(page.drawings()) == 8
     # Every output is recognised as ours, so that it can be written again.
     assert plot("--check", "reproduce", out=folder).status == 0
 

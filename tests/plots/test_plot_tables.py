@@ -78,7 +78,7 @@ def test_newest_record_wins_unless_it_was_skipped(study):
 
 
 def test_fig1_keeps_modes_apart_and_takes_only_its_instance(study):
-    time, speedup = fig1.chart(study(result([
+    time, speedup, _ = fig1.chart(study(result([
         record(time=4), record(ranks=2, time=2.5), record(instance=two_stage(98, (50, 70))),
         record(time=40, platform="gescher"), record(ranks=8, time=8, platform="gescher")]))).panels
     assert [len(line.points) for line in time.lines] == [2, 2]
@@ -91,7 +91,7 @@ def test_fig1_keeps_modes_apart_and_takes_only_its_instance(study):
 
 def test_the_bound_is_the_busiest_ranks_work(study):
     def bound(**fields):
-        _, speedup = fig1.chart(study(result([record(time=40, platform="gescher"), record(
+        _, speedup, _ = fig1.chart(study(result([record(time=40, platform="gescher"), record(
             ranks=32, time=8, platform="gescher", **fields)]))).panels
         return next(line for line in speedup.lines if line.basis == "bound").points[-1].y
 

@@ -1,14 +1,11 @@
 """When to choose what, in sentences that follow from the maps and the accuracy study."""
 
-from statistics import median
 from typing import Sequence
 
-from ..data.study import Study, grouped
+from ..data.study import Study, by_series, grouped
 from ..render import units
-from .birge_holmes import late_iterates
-from .claims import SMALL_MU
-from .growth import TIE
-from .maps import AUTO_USUAL, AUTO_WORST, Map
+from .birge_holmes import LATE_MUS
+from .maps import AUTO_USUAL, AUTO_WORST, Map, challenger
 from .ranking import Contest
 
 
@@ -38,33 +35,12 @@ def _choices(drawn: Sequence[Map]) -> list[str]:
     for name, own in sorted(wins.items(), key=lambda item: -len(item[1])):
         regions = [_region(one, won) for one in drawn
                    if (won := [contest for where, contest in own if where is one])]
-        margins = [ratios[1] for _, c in own if len(ratios := list(c.slowdowns.values())) > 1]
-        lead = ""
-        if margins:
-            lead = (f", by up to {units.times(max(margins))}" if max(margins) > TIE
-                    else f", though by no more than {TIE - 1:.0%}")
+        margins = [c.slowdowns[other] for _, c in own if (other := challenger(c))]
+        side = "the best without BQ" if own[0][1].winner.is_bq else "the best form of BQ"
+        lead = f", {units.between(margins, units.times)} as fast as {side}" if margins else ""
         found.append(f"Choose {name} for {'; '.join(regions)}. It is the fastest in {len(own)} of "
                      f"{units.counted(len(decided), 'cell')}{lead}.")
     return found
-
-
-def _rivals(held: Sequence[Contest]) -> list[str]:
-    leads = []  # of BQ over the rest
-    for contest in held:
-        best = {r.series.is_bq: ratio for r, ratio in reversed(contest.slowdowns.items())}
-        if len(best) == 2:
-            leads.append((best[False] / best[True], contest))
-    if not leads:
-        return []
-    least, where = min(leads, key=lambda pair: pair[0])
-    usual = f"BQ's median lead over the best other is {units.times(median(r for r, _ in leads))}."
-    if least >= 1:
-        return [f"No rival beats BQ in any cell; the closest is {units.times(least)} behind. "
-                + usual]
-    lost = sum(lead < 1 for lead, _ in leads)
-    return [f"A rival beats every form of BQ in {lost} of {units.counted(len(leads), 'cell')}, "
-            f"most of all {where.winner.series.method} on {where.instance.label}, by "
-            f"{units.times(1 / least)}. {usual}"]
 
 
 def _automatic(held: Sequence[Contest]) -> list[str]:
@@ -84,16 +60,14 @@ def _automatic(held: Sequence[Contest]) -> list[str]:
 
 
 def _accuracy(study: Study) -> list[str]:
-    passed = {series.method: all(record.ok for record in own)
-              for series, own in late_iterates(study).items()}
-    if not passed:
-        return []
-    sound, unsound = (", ".join(name for name in passed if passed[name] == side) or "none"
-                      for side in (True, False))
-    return [f"Near the optimum, at mu of {SMALL_MU:g} and less, these pass verification at every "
-            f"iterate tried: {sound}. These do not: {unsound}."]
+    late = by_series(r for r in study.accuracy
+                     if r.instance.mu <= LATE_MUS[0] and (r.ok or r.is_finding))
+    sound, unsound = (units.listed(series.method for series, own in late.items()
+                                   if all(r.ok for r in own) == side) for side in (True, False))
+    return [f"Near the optimum, at mu of {LATE_MUS[0]:g} and less, these pass verification at "
+            f"every iterate tried: {sound}. These do not: {unsound}."] if late else []
 
 
 def sentences(drawn: Sequence[Map], study: Study) -> list[str]:
     held = [contest for one in drawn for contest in one.contests if contest.slowdowns]
-    return [*_choices(drawn), *_rivals(held), *_automatic(held), *_accuracy(study)] if held else []
+    return [*_choices(drawn), *_automatic(held), *_accuracy(study)] if held else []

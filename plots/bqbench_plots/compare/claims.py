@@ -1,41 +1,37 @@
 """The rules for the paper's claims on the interior-point method. docs/reports.md has them too."""
 
+from dataclasses import replace
 from statistics import median
 from typing import Sequence
 
 from ..data.model import ERROR_LIMIT, MEASURED, Record, Series, Solve
 from ..data.study import Study, by_series, grouped
 from ..render import units
-from ..verdict import Finding, Verdict
+from ..verdict import Finding, Verdict, deciding
+from .accuracy import VIEWS, ErrorOf, iterates, passes
 
-SMALL_MU = 1e-8
+MUS = (1e-2, 1e-4, 1e-6, 1e-8, 1e-10)
 CLAIMED_SHARE = 0.90
 GENERAL_SOLVERS = ("cholmod", "cholmod-kkt", "mumps", "scalapack")
 
 
-def _broke_down(record: Record) -> bool:
-    """A run that failed for another cause, such as a lost worker, says nothing of stability."""
-    return record.status == "failed" and "broke down" in record.reason
+def covers(own: Sequence[Record], error_of: ErrorOf, mus: Sequence[float], study: Study) -> bool:
+    """Whether the records have an error at each mu, on every LP that the study tried."""
+    return {r.instance for r in own if error_of(r) is not None} >= {
+        replace(r.instance, mu=mu) for r in study.accuracy for mu in mus}
 
 
-def _stability(series: Series, records: Sequence[Record]) -> Finding:
-    errors = [(r.instance.mu, r.unrefined_error) for r in records if r.unrefined_error is not None]
-    over = [(mu, error) for mu, error in errors if error > ERROR_LIMIT]
-    breakdowns = [record.instance.mu for record in records if _broke_down(record)]
-    evidence = []
-    if over:
-        evidence.append(f"error {units.exponent(max(over)[1])} at mu={max(over)[0]:g}")
-    if breakdowns:
-        evidence.append(f"breaks down at mu={max(breakdowns):g}")
-    if evidence:
-        return Finding(series, False, "; ".join(evidence),
-                       f"lost at mu={max([*breakdowns, *(mu for mu, _ in over)]):g}")
-    if not errors:
-        return Finding(series, None, "no backward error recorded")
-    least = min(errors)[0]
-    worst = units.exponent(max(error for _, error in errors))
-    return Finding(series, True if least <= SMALL_MU else None,
-                   f"error at most {worst} down to mu={least:g}", f"kept to mu={least:g}")
+def _stability(series: Series, records: Sequence[Record], study: Study) -> Finding:
+    """One bad iterate refutes the claim, but it holds only on all."""
+    unhelped, helped = VIEWS.values()
+    tried = [record for record in iterates(records) if unhelped(record) is not None]
+    bad = [record.instance.reached_mu for record in tried if not passes([record], unhelped)]
+    text = f"is accurate at {len(tried) - len(bad)} of {len(tried)} iterates"
+    if not bad:
+        return Finding(series, covers(records, unhelped, MUS, study) or None, text, text)
+    if all(helped(record) is not None for record in tried):
+        text += f", and at {passes(tried, helped)} if a shift and iterations help it"
+    return Finding(series, False, f"{text}; the first miss is at mu={max(bad):.0e}", text)
 
 
 def _share(series: Series, solves: Sequence[Solve]) -> Finding:
@@ -45,23 +41,28 @@ def _share(series: Series, solves: Sequence[Solve]) -> Finding:
     span = f", from {min(shares):.0%} to {max(shares):.0%}" if len(shares) > 1 else ""
     return Finding(series, median(shares) >= CLAIMED_SHARE,
                    f"{median(shares):.0%} over {units.counted(len(shares), 'solve')}{span}",
-                   f"{median(shares):.0%}")
+                   str(median(shares)))
 
 
 def verdicts(study: Study) -> list[Verdict]:
-    measured = sorted((solve for solve in study.solves if solve.series.mode == MEASURED),
-                      key=lambda solve: solve.series.order)
+    stability = [_stability(*own, study) for own in by_series(study.accuracy).items()]
+    stable = deciding(stability)
+    timed = grouped((s for s in study.solves if s.series.mode == MEASURED), lambda s: s.series)
+    named = {replace(series, backend=name) for series in timed for name in GENERAL_SOLVERS}
+    shares = [_share(series, timed.get(series, []))
+              for series in sorted({*timed, *named}, key=lambda series: series.order)]
+    general = deciding(shares, GENERAL_SOLVERS)
     return [
-        Verdict(study.paper.claim("stable"),
-                f"Without refinement, the backward error is at most {ERROR_LIMIT:g}, and the "
-                "factorization does not break down, at every interior-point iterate tried. To "
-                f"hold, the data must reach mu={SMALL_MU:g}.", f"an error under {ERROR_LIMIT:g}",
-                [_stability(series, own) for series, own in by_series(study.accuracy).items()]),
-        Verdict(study.paper.claim("share"),
-                "In the median over whole solves, factorizing and solving the normal equations "
-                f"takes at least {CLAIMED_SHARE:.0%} of the time, reading aside. A solve that "
-                "stops short counts with the iterations that it did. The paper cites this share as "
-                "the reason for BQ, so the general solvers decide, which lack it: "
-                f"{', '.join(GENERAL_SOLVERS)}.", "share without BQ",
-                [_share(series, own) for series, own in
-                 grouped(measured, lambda solve: solve.series).items()], GENERAL_SOLVERS)]
+        Verdict(study.paper.claims["stable"],
+                f"Without help, the backward error is at most {ERROR_LIMIT:g} at every iterate "
+                f"tried, and those include mu={units.listed(f'{mu:g}' for mu in MUS)} on each LP.",
+                stability, stable,
+                lambda: "The system grows ill-conditioned near the optimum. The paper's method "
+                f"{min(stable, key=lambda f: f.holds is not False).number}."),
+        Verdict(study.paper.claims["share"],
+                f"With each of {units.listed(GENERAL_SOLVERS)}, factorizing and solving takes at "
+                f"least {CLAIMED_SHARE:.0%} of the time, in the median over its whole solves. The "
+                "paper cites this share as the reason for BQ, so solvers without BQ decide.",
+                shares, general,
+                lambda: "With the general solvers CHOLMOD, MUMPS and ScaLAPACK it takes "
+                f"{units.between((float(f.number) for f in general if f.number), units.percent)}.")]

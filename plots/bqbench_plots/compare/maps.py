@@ -74,32 +74,21 @@ def _tile(record: Record, ratio: float, detail: str, tone: str = "") -> Cell:
                 hue=record.series.backend, detail=detail)
 
 
-def _lead(contest: Contest, first: Record, second: Record | None) -> Cell:
-    if second is None:
-        return Cell(first.series.method, hue=first.series.backend, detail="no rival finished")
-    return _tile(first, contest.slowdowns[second] / contest.slowdowns[first],
-                 f"over {second.series.method}")
+def challenger(contest: Contest) -> Record | None:
+    """The fastest on the other side from the winner: BQ, or not BQ."""
+    return contest.best(lambda record: record.is_bq != contest.winner.is_bq)
 
 
 def winners(drawn: Map) -> Table:
     def cell(contest: Contest) -> Cell:
-        others = (record for record in contest.slowdowns if record is not contest.winner)
-        return _lead(contest, contest.winner, next(others, None))
-
-    return drawn.table("The fastest", cell, "Each cell names the fastest in factorize plus solve, "
-                       "and its margin over the next. One that failed, or was estimated to exceed "
-                       "the time budget, does not compete.")
-
-
-def bq_against_others(drawn: Map) -> Table:
-    def cell(contest: Contest) -> Cell:
         first = contest.winner
-        other = (r for r in contest.slowdowns if r.series.is_bq != first.series.is_bq)
-        return _lead(contest, first, next(other, None))
+        if second := challenger(contest):
+            return _tile(first, contest.slowdowns[second], f"over {second.series.method}")
+        return Cell(first.series.method, hue=first.series.backend, detail="no rival finished")
 
-    return replace(drawn.table("BQ against all others", cell, "The margin is between the fastest "
-                               "form of BQ and the fastest back-end of any other kind."),
-                   folded=True)
+    return drawn.table("The fastest", cell, "Each cell names the fastest in factorize plus solve. "
+                       "The margin is between the fastest form of BQ and the fastest back-end of "
+                       "any other kind. One that failed or was skipped does not compete.")
 
 
 def automatic(drawn: Map) -> Table:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from statistics import geometric_mean, median
-from typing import Iterable, Sequence
+from typing import Callable, Iterable, Sequence
 
 from ..data.model import MEASURED, Instance, Record, Series, joined
 from ..data.samples import METHOD, PAIRING, time_ratio
@@ -28,6 +28,16 @@ class Contest:
     @property
     def winner(self) -> Record:
         return next(iter(self.slowdowns))
+
+    def best(self, fits: Callable[[Record], bool]) -> Record | None:
+        return next((record for record in self.slowdowns if fits(record)), None)
+
+    def lead(self, ours: Callable[[Record], bool], theirs: Callable[[Record], bool]) -> float:
+        """Their best time over ours. Zero if none of ours finished; infinite if only ours did."""
+        first, second = self.best(ours), self.best(theirs)
+        if first and second:
+            return self.slowdowns[second] / self.slowdowns[first]
+        return math.inf if first else 0.0
 
     @property
     def automatic(self) -> Record | None:

@@ -7,7 +7,7 @@ from ..data.study import MAPS, TIMED_COMPARISONS, Study
 from ..render.page import Block, Callout, Section, as_html, missing
 from ..render.table import Row, Table, as_text, wrapped
 from ..setting import machine_section, overview
-from ..verdict import Verdict, details, summary_table
+from ..verdict import INTRODUCTION, PRECEDENCE, Verdict, details, summary_table
 from . import accuracy, advice, birge_holmes, claims, growth, hardware, maps, own, ranking, solves
 
 SWEEPS = {"blocks": ("Block size", growth.BLOCK), "scenarios": ("Scenarios", growth.LEAVES),
@@ -61,7 +61,7 @@ def _choice_section(study: Study) -> Section:
     records = study.named(*MAPS)
     return Section(title, [
         *map(maps.winners, drawn), *map(Callout, advice.sentences(drawn, study)),
-        *map(maps.bq_against_others, drawn), *map(maps.automatic, drawn),
+        *map(maps.automatic, drawn),
         ranking.ranked_table("Every case", records, folded=True), ranking.effort_table(records)])
 
 
@@ -74,7 +74,7 @@ def text(study: Study) -> list[str]:
     drawn = maps.of(study)
     tables = [*ranking_tables(study), hardware.table(study.named("headline")), own.table(study),
               solves.table(study.solves), *map(maps.winners, drawn)]
-    sentences = [*advice.sentences(drawn, study), *own.sentences(study)]
+    sentences = [*advice.sentences(drawn, study), *birge_holmes.gains(study), *own.sentences(study)]
     return [*(as_text(table) for table in tables if table.rows),
             *(wrapped(sentence) + "\n" for sentence in sentences)]
 
@@ -84,13 +84,11 @@ def html(study: Study, further: Sequence[Section]) -> str:
     mine = own.section(study)
     tables = ranking_tables(study)
     return as_html(
-        "Factorizations of A D Aᵀ compared",
-        ["Every back-end solves the same systems (A D Aᵀ) dy = b, in interleaved rounds. Symbolic "
-         "analysis is outside the timed factorization.", *overview(study)],
+        "The Birge-Qi factorization against its rivals",
+        [INTRODUCTION, *birge_holmes.chart(study), summary_table(judged),
+         *birge_holmes.gains(study), *overview(study)],
         [*([mine] if mine else []), _choice_section(study),
-         Section("Verdicts", ["Birge and Holmes's finding is judged for time and for accuracy "
-                              "apart. Unless a rule names others, the paper's method decides.",
-                              summary_table(judged), *map(details, judged)]),
+         Section("Verdicts and their rules", [PRECEDENCE, *map(details, judged)]),
          Section("Ranking", [*reversed(tables), _settings(study)]) if tables
          else missing("Ranking", "timed comparison"),
          ranking.profile_section(study.named(*TIMED_COMPARISONS)), hardware.section(study),

@@ -1,7 +1,7 @@
 """What result files hold; docs/results.md describes each field."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import median
 
@@ -9,6 +9,7 @@ MEASURED, OVERSUBSCRIBED, SIMULATED = MODES = ("measured", "oversubscribed", "si
 COUNTED, HOST_CLOCK = "counted", "host"
 PHASES = ("compute", "communication", "coordination")
 PAPER_METHOD = ("bq-mpi", "bq-serial")
+GESCHER = {"gescher": "a slow network", "gescher-myrinet": "a fast network"}
 ERROR_LIMIT = 1e-10
 
 
@@ -57,6 +58,7 @@ class Instance:
     scenarios: int = field(compare=False)
     stages: int = field(compare=False)
     d_ratio: float = field(compare=False)
+    reached_mu: float = field(compare=False)
     sense: str = ""
 
     @property
@@ -129,16 +131,6 @@ class Platform:
 
 
 @dataclass(frozen=True)
-class Network:
-    """One more pass of a simulated case, with another network between the nodes."""
-
-    latency: float
-    bandwidth: float
-    seconds: float
-    communication: float
-
-
-@dataclass(frozen=True)
 class Series:
     """Records whose times one line may join."""
 
@@ -156,8 +148,10 @@ class Series:
         return joined(how, self.clock, self.machine)
 
     @property
-    def is_bq(self) -> bool:
-        return self.backend.startswith("bq-")
+    def place(self) -> str:
+        """For a sentence that says elsewhere whether the times are simulated."""
+        platform = GESCHER.get(self.platform, self.platform)
+        return "on " + (joined(platform, self.machine) or "this machine")
 
     @property
     def method(self) -> str:
@@ -189,7 +183,9 @@ class Record:
     instance: Instance
     platform: Platform | None
     clock: str  # empty unless simulated
+    is_bq: bool
     status: str
+    failure: str
     reason: str
     factorize: tuple[float, ...]
     solve: tuple[float, ...]
@@ -197,8 +193,9 @@ class Record:
     rounds: tuple[int, ...]
     breakdown: tuple[float, ...]  # median seconds in each of PHASES, or empty
     backward_error: float | None
-    unrefined_error: float | None
-    refined: bool
+    # Without and with a shift and iterations: infinite after a breakdown, None if not tried.
+    unhelped_error: float | None
+    helped_error: float | None
     flops: float | None
     factor_nonzeros: float | None
     factor_flops: float | None
@@ -207,7 +204,8 @@ class Record:
     peak_rss_bytes: float | None
     received_bytes: float | None
     busiest: float | None  # seconds of work on the rank with most
-    networks: tuple[Network, ...]
+    variations: dict[tuple[str, float], float]  # seconds, by parameter and factor
+    networks: dict[tuple[float, float], float]  # seconds, by latency and bandwidth
     peak_flops: tuple[float, ...]
     bandwidth_bytes: tuple[float, ...]
     estimated_seconds: float | None
@@ -223,9 +221,7 @@ class Record:
     @property
     def is_finding(self) -> bool:
         """The method gave way at an interior-point iterate, which such a run looks for."""
-        signs = ("broke down", "backward error", "converge")
-        return (self.status == "failed" and self.instance.mu > 0
-                and any(sign in self.reason for sign in signs))
+        return self.instance.mu > 0 and self.failure not in ("", "worker")
 
     @property
     def lacks_cores(self) -> bool:
@@ -239,6 +235,9 @@ class Record:
     @property
     def case(self) -> tuple[object, ...]:
         return (self.experiment, self.series, self.ranks, self.instance)
+
+    def retimed(self, seconds: float) -> "Record":
+        return replace(self, total=(seconds,), rounds=(), breakdown=(), busiest=None)
 
     def phase_share(self, phase: str) -> float:
         return self.breakdown[PHASES.index(phase)] / sum(self.breakdown)

@@ -25,8 +25,9 @@ class Paper:
     table1: dict[int, dict[int, float]]  # seconds by k, then by NP
     claims: dict[str, Claim]
 
-    def claim(self, key: str) -> Claim:
-        return self.claims[key]
+    @property
+    def table1_ranks(self) -> list[int]:
+        return sorted({ranks for row in self.table1.values() for ranks in row})
 
     def experiment_on(self, instance: Instance) -> str:
         """"fig1" or "table1" if the instance is one of theirs, and otherwise empty."""

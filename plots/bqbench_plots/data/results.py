@@ -7,8 +7,8 @@ from statistics import median
 from typing import Callable, Sequence
 
 from .decoder import Fields, decode
-from .model import (HOST_CLOCK, MEASURED, PHASES, SIMULATED, Context, Instance, Machine, Network,
-                    Parameter, Platform, Record, ResultFile, Series, Solve, Timing, joined)
+from .model import (HOST_CLOCK, MEASURED, PHASES, SIMULATED, Context, Instance, Machine, Parameter,
+                    Platform, Record, ResultFile, Series, Solve, Timing, joined)
 
 
 def _date(text: str) -> str:
@@ -35,7 +35,8 @@ def _instance(own: Fields) -> Instance:
         density=own["density"] or 1.0, root=tuple(own["root"]), links=own["links"],
         model=joined(own["model"], *sizes),
         seed=1 if own["seed"] is None else own["seed"], name=own["name"], sample=own["sample"],
-        sense=own["sense"], mu=own["mu"], weak=own["weak"],
+        sense=own["sense"], mu=own["mu"], reached_mu=own["reached_mu"] or own["mu"],
+        weak=own["weak"],
         scenarios=own["scenarios"] or (math.prod(fanout) if fanout else 0),
         stages=own["stages"] or (len(fanout) + 1 if fanout else 0), d_ratio=own["d_ratio"] or 0.0)
 
@@ -58,6 +59,19 @@ def _counts(own: Fields) -> tuple[tuple[str, float], ...]:
             *((name.replace("_", " "), count) for name, count in traffic.items()))
 
 
+def _errors(own: Fields) -> list[float | None]:
+    """Without and with help. A record without that probe may still tell one of them."""
+    if own["help"]:
+        return [math.inf if own["help"][side] is None else own["help"][side]
+                for side in ("without", "with")]
+    lost = own["failure"] not in (None, "worker") and own["backward_error"] is None
+    error = math.inf if lost else own["backward_error"]
+    if own["iterations"]:
+        return [None, error]
+    unhelped = own["refinement"]["unrefined_error"] if own["refinement"] else error
+    return [unhelped, error if own["family"] == "rival" else None]
+
+
 def _record(own: Fields, file: Fields) -> Record:
     platform = _platform(own["platform"] or {}) if own["mode"] == SIMULATED else None
     factorize, solve = own["seconds"]["factorize"], own["seconds"]["solve"]
@@ -66,7 +80,7 @@ def _record(own: Fields, file: Fields) -> Record:
     if status == "ok" and min(total) == 0:
         status, reason = "skipped", "the record has a time of zero"
     breakdown = tuple(median(own["breakdown"][phase] or [0.0]) for phase in PHASES)
-    refinement = own["refinement"] or {"steps": 0, "unrefined_error": own["backward_error"]}
+    unhelped, helped = _errors(own)
     return Record(
         file=Path(file["path"]), context=_context(own["context"] or file["context"]),
         experiment=file["experiment"],
@@ -74,11 +88,15 @@ def _record(own: Fields, file: Fields) -> Record:
         ranks=own["ranks"], instance=_instance(own["instance"]), platform=platform, status=status,
         reason=reason, factorize=tuple(factorize), solve=tuple(solve), total=total,
         rounds=tuple(own["rounds"]), breakdown=breakdown if sum(breakdown) > 0 else (),
-        backward_error=own["backward_error"], unrefined_error=refinement["unrefined_error"],
-        refined=refinement["steps"] > 0, flops=own["flops"], block_bytes=own["block_bytes"],
+        backward_error=own["backward_error"], unhelped_error=unhelped, helped_error=helped,
+        is_bq=own["family"] == "bq", failure=own["failure"] or "",
+        flops=own["flops"], block_bytes=own["block_bytes"],
         peak_rss_bytes=own["peak_rss_bytes"], received_bytes=own["received_bytes"],
         clock=(own["clock"] or HOST_CLOCK) if platform else "", busiest=own["busiest_seconds"],
-        networks=tuple(Network(**network) for network in own["networks"]),
+        variations={(v["parameter"], v["factor"]): v["seconds"] for v in own["variations"]
+                    if v["seconds"]},
+        networks={(n["latency"], n["bandwidth"]): n["seconds"] for n in own["networks"]
+                  if n["seconds"]},
         peak_flops=tuple(own["machine"]["peak_flops"]),
         bandwidth_bytes=tuple(own["machine"]["bandwidth_bytes"]),
         estimated_seconds=own["estimate"] and own["estimate"]["seconds"],

@@ -9,7 +9,7 @@ from .model import (COUNTED, HOST_CLOCK, MEASURED, OVERSUBSCRIBED, Instance, Mac
 from .paper import Paper
 from .samples import noise_warning
 
-REPRODUCE_ONLY = ("fig1", "table1", "host-check", "split", "weak", "scale")
+REPRODUCE_ONLY = ("fig1", "table1", "table1-grid", "host-check", "split", "weak", "scale")
 TIMED_COMPARISONS = ("headline", "blocks", "scenarios", "subtrees", "depth")
 MAPS = ("links", "density")
 OWN_PROBLEMS = ("smps", "own")
@@ -79,8 +79,8 @@ class Study:
 
     def _experiment(self, record: Record) -> str:
         name = record.experiment
-        if name in ("fig1", "table1"):
-            return name if self.paper.experiment_on(record.instance) == name else PLAIN
+        if (figure := name.removesuffix("-grid")) in ("fig1", "table1"):
+            return name if self.paper.experiment_on(record.instance) == figure else PLAIN
         return name if name in (*REPRODUCE_ONLY, *COMPARE_ONLY, *SHARED) else PLAIN
 
     def cores(self, series: Series) -> int:

@@ -7,7 +7,7 @@ from typing import Callable, Mapping, Sequence
 from ..data.model import MEASURED, OVERSUBSCRIBED, SIMULATED
 from . import units
 
-BOUND, FIT, GUIDE, PAPER = "bound", "fit", "guide", "paper"
+BOUND, GUIDE, PAPER = "bound", "guide", "paper"
 
 STROKE_MEANINGS = {MEASURED: "Solid lines are measured.",
                    SIMULATED: "Dashed lines with hollow markers are simulated.",
@@ -25,7 +25,7 @@ class Point:
 class Line:
     label: str
     hue: str  # lines of one hue share a colour and a marker
-    basis: str  # a record's mode, BOUND, FIT, GUIDE or PAPER; it alone sets the stroke
+    basis: str  # a record's mode, BOUND, GUIDE or PAPER; it alone sets the stroke
     points: Sequence[Point]
     failures: Sequence[float] = ()  # x of the cases without an answer, marked along the top
     joins: str = "straight"  # or "steps", or "none"
@@ -94,17 +94,14 @@ def share_axis(label: str, top: float | None = None) -> Axis:
     return Axis(label, lambda share: f"{share:.0%}", log=False, limits=(0, top))
 
 
-def count_axis(label: str, counts: Sequence[float]) -> Axis:
-    return Axis(label, ticks={count: units.tick(count) for count in sorted(set(counts))})
+def ranks_axis(counts: Sequence[float], log: bool = True) -> Axis:
+    return Axis("NP (processes)", log=log, limits=(None if log else 0, None),
+                ticks={count: units.tick(count) for count in counts})
 
 
-def ranks_axis(counts: Sequence[float]) -> Axis:
-    return count_axis("NP (processes)", counts)
-
-
-def speedup_axis(base_ranks: int) -> Axis:
-    return Axis(f"speed-up over NP={base_ranks}",
-                ticks={2.0**power: f"{2.0**power:g}" for power in range(-4, 21)})
+def speedup_axis(base_ranks: int, top: float | None = None) -> Axis:
+    """Linear, since on a logarithmic one a poor speed-up looks nearly ideal."""
+    return Axis(f"speed-up over NP={base_ranks}", log=False, limits=(0, top))
 
 
 def guide(label: str, *points: tuple[float, float]) -> Line:

@@ -24,7 +24,7 @@ from .chart import Axis, Chart, Line, Panel
 from .styles import BAR_COLOURS, HATCHES, HUES, JOINS, SETTINGS, SPARE_HUES, STROKES
 
 LEFT, RIGHT, GAP = 0.85, 0.2, 0.9
-ABOVE_PANEL, BELOW_LINES, BELOW_BARS, TEXT_LINE = 0.36, 0.62, 0.85, 0.19
+ABOVE_PANEL, BELOW_LINES, BELOW_BARS, TEXT_LINE = 0.36, 0.5, 0.85, 0.19
 CHARACTERS_PER_INCH = 14
 FAILURE_ROW, MOST_FAILURE_ROWS = 0.04, 8
 LONGEST_LABEL, LEGEND_CHARACTERS_PER_INCH = 72, 14.1
@@ -141,6 +141,8 @@ def _legend(chart: Chart, hues: Hues) -> tuple[list[tuple[str, Any]], int]:
                                   hatch=HATCHES[basis])) for basis in bases]
     longest = max((len(label) for label, _ in entries), default=0)
     columns = max(1, min(6, int(LEGEND_CHARACTERS_PER_INCH * chart.width) // (longest + 9)))
+    if sum(len(label) + 9 for label, _ in entries) <= LEGEND_CHARACTERS_PER_INCH * chart.width:
+        return entries, max(1, len(entries))
     # Where it fits, the measured lines get the first column to themselves.
     rows = sum(line.basis == MEASURED for line in lines.values())
     if any(line.basis == SIMULATED for line in lines.values()) and len(entries) <= rows * columns:
@@ -160,7 +162,7 @@ def _figure(chart: Chart, standalone: bool) -> Any:
     below = BELOW_BARS if chart.panels[0].bars else BELOW_LINES
     row_height = ABOVE_PANEL + chart.panel_height + below
     top = 0.4 if standalone else 0.0
-    bottom = TEXT_LINE * (math.ceil(len(entries) / legend_columns) + 0.85 * len(caption)) + 0.25
+    bottom = TEXT_LINE * (math.ceil(len(entries) / legend_columns) + 0.85 * len(caption)) + 0.15
     height = top + row_height * math.ceil(len(chart.panels) / columns) + bottom
 
     short_titles = all(len(panel.title) < 12 * min(widths) for panel in chart.panels)

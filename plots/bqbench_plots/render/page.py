@@ -19,14 +19,7 @@ class Callout:
     tone: str = "answer"  # or "warning" or "missing"
 
 
-@dataclass(frozen=True)
-class SideBySide:
-    """In two columns where the window is wide enough."""
-
-    blocks: Sequence["Block"]
-
-
-Block = str | Callout | Table | Chart | SideBySide
+Block = str | Callout | Table | Chart
 
 
 @dataclass(frozen=True)
@@ -49,11 +42,12 @@ def _classes(*names: str) -> str:
 
 
 def _cell(cell: Cell, align: str) -> str:
+    content = escape(cell.text) + (f"<small>{escape(cell.detail)}</small>" if cell.detail else "")
     if not cell.hue:
-        return f"<td{_classes(align, cell.tone)}>{escape(cell.text)}</td>"
+        return f"<td{_classes(align, cell.tone)}>{content}</td>"
     colour, _ = HUES.get(cell.hue, SPARE_HUES[0])
-    return (f'<td{_classes("tile", cell.tone)} style="background: {colour}40">'
-            f"{escape(cell.text)}<small>{escape(cell.detail)}</small></td>")
+    return (f'<td{_classes("tile", align, cell.tone)} '
+            f'style="background: {colour}{round(255 * cell.shade):02x}">{content}</td>')
 
 
 def _table(table: Table) -> str:
@@ -76,7 +70,7 @@ def _table(table: Table) -> str:
     if table.folded:
         return f"<details><summary>{escape(table.title)}</summary>{content}</details>"
     lead = _block(table.lead) if table.lead else ""
-    return f"<h3>{escape(table.title)}</h3>{lead}{content}"
+    return (f"<h3>{escape(table.title)}</h3>" if table.title else "") + lead + content
 
 
 def _block(block: Block) -> str:
@@ -87,9 +81,6 @@ def _block(block: Block) -> str:
         return (f'<figure><div class="scroll"><img alt="{escape(block.title)}" '
                 f'src="data:image/svg+xml;base64,{data}"></div><figcaption>'
                 f"<b>{escape(block.title)}.</b> {escape(block.explanation)}</figcaption></figure>")
-    if isinstance(block, SideBySide):
-        parts = "".join(f"<div>{_block(part)}</div>" for part in block.blocks)
-        return f'<div class="sides">{parts}</div>'
     if isinstance(block, Callout):
         return f"<p{_classes('callout', block.tone)}>{escape(block.text)}</p>"
     return f"<p>{escape(block)}</p>"
@@ -101,7 +92,8 @@ def as_html(title: str, introduction: Sequence[Block], sections: Sequence[Sectio
     parts = [f"<!DOCTYPE html>\n<!-- {MARK} -->", '<html lang="en"><head><meta charset="utf-8">',
              '<meta name="viewport" content="width=device-width, initial-scale=1">',
              f"<title>{escape(title)}</title>", f"<style>\n{style}</style></head><body>",
-             f"<nav>{links}</nav><main><h1>{escape(title)}</h1>", *map(_block, introduction)]
+             f"<nav>{links}</nav><main><header><h1>{escape(title)}</h1>",
+             *map(_block, introduction), "</header>"]
     for section in sections:
         parts += [f'<section id="{section.anchor}"><h2>{escape(section.title)}</h2>',
                   *map(_block, section.blocks), "</section>"]

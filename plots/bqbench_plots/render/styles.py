@@ -1,7 +1,7 @@
 """The look of charts. Colour tells what ran; the stroke tells how its value was obtained."""
 
 from ..data.model import MEASURED, OVERSUBSCRIBED, PHASES, SIMULATED
-from .chart import BOUND, FIT, GUIDE, PAPER
+from .chart import BOUND, GUIDE, PAPER
 
 INK = "#222222"
 
@@ -27,7 +27,6 @@ STROKES: dict[str, dict[str, object]] = {
     PAPER: {"linestyle": "-", "linewidth": 1.4},
     SIMULATED: {"linestyle": (0, (4, 2)), "linewidth": 1.3, "markerfacecolor": "white"},
     OVERSUBSCRIBED: {"linestyle": ":", "fillstyle": "left", "markerfacecoloralt": "white"},
-    FIT: {"linestyle": (0, (6, 2, 1, 2)), "linewidth": 1.1, "marker": "", "zorder": 1.8},
     BOUND: {"linestyle": "-", "linewidth": 3.2, "zorder": 1.6},
     GUIDE: {"linestyle": "-", "linewidth": 0.9, "zorder": 1.7},
 }

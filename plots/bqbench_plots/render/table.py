@@ -16,14 +16,15 @@ class Cell:
     value: float | None = None  # what CSV gets in place of the text
     tone: str = ""  # "good", "bad", "mixed" or "absent"
     hue: str = ""  # in a page, makes it a tile in the colour that lines of this hue have
-    detail: str = ""  # a tile's second line
+    detail: str = ""  # in a page, a second line
+    shade: float = 0.25  # of a tile's colour
 
 
 @dataclass(frozen=True)
 class Row:
     content: Sequence[Cell | str]
     group: str = ""  # rows of one group stand together under this heading
-    flag: str = ""  # "simulated", "oversubscribed" or "fit", where the row is no measurement
+    flag: str = ""  # "simulated" or "oversubscribed", where the row is no measurement
 
     @property
     def cells(self) -> list[Cell]:

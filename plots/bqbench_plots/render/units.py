@@ -1,6 +1,7 @@
 """Numbers as text."""
 
 import math
+from typing import Callable, Iterable
 
 
 def digits(value: float) -> str:
@@ -53,6 +54,17 @@ def times(ratio: float) -> str:
 
 def exponent(value: float) -> str:
     return f"{value:.1e}"
+
+
+def listed(parts: Iterable[str]) -> str:
+    *others, last = list(dict.fromkeys(parts)) or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def between(values: Iterable[float], style: Callable[[float], str]) -> str:
+    """The least and the largest, or one of them if they read the same."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(map(style, ordered[:1] + ordered[-1:])))
 
 
 def counted(count: int, noun: str) -> str:

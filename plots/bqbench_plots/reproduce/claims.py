@@ -1,141 +1,162 @@
 """The rules for the paper's claims on parallel speed. docs/reports.md states them too."""
 
 from dataclasses import dataclass, replace
-from typing import Callable, Iterable, Sequence
+from functools import partial
+from typing import Callable, Hashable, Mapping, Sequence, TypeVar
 
-from ..data.model import OVERSUBSCRIBED, PAPER_METHOD, Record
-from ..data.paper import Claim
+from ..balance import efficiency_bound
+from ..data.model import OVERSUBSCRIBED, Record
+from ..data.paper import Claim, Paper
 from ..data.samples import efficiency
-from ..data.study import Study, by_instance, by_series, verified
+from ..data.study import Study, by_series, verified
 from ..render import units
-from ..verdict import Finding, Verdict
+from ..verdict import Finding, Verdict, deciding
 
-LINEAR_EFFICIENCY = 0.80
-FALLEN_EFFICIENCY = 0.90
-TIE = 1.05
-COORDINATION_SHARE = 0.10
-MANY_RANKS = 16
+LINEAR_EFFICIENCY, LINEAR_RANKS = 0.80, range(1, 16)
+FALLEN_EFFICIENCY, TIE = 0.90, 1.05
+COORDINATION_SHARE, LARGE_SCENARIOS, LARGE_RANKS = 0.10, 65536, (64, 256, 1024)
+HALVED_OR_DOUBLED = {0.5: "halved", 2.0: "doubled"}
 
-Result = tuple[bool | None, str, str]  # a finding's `holds`, `evidence` and `number`
-Test = Callable[[list[Record]], Result]
+Setting = TypeVar("Setting", bound=Hashable)
+Cases = Mapping[tuple[int, int], Record]  # of one series, by scenarios and NP
+Variants = dict[str, list[Record]]  # the same cases, by what was changed
+
+
+def retimed(records: Sequence[Record],
+            times: Callable[[Record], Mapping[Setting, float]]) -> dict[Setting, list[Record]]:
+    """The records under each further setting that all of them were timed with."""
+    return {key: [record.retimed(times(record)[key]) for record in records]
+            for key in (times(records[0]) if records else ())
+            if all(key in times(record) for record in records)}
+
+
+def _other_rates(records: Sequence[Record]) -> Variants:
+    return {f"the {name} {HALVED_OR_DOUBLED[factor]}": own
+            for (name, factor), own in retimed(records, lambda r: r.variations).items()
+            if factor in HALVED_OR_DOUBLED}
 
 
 @dataclass(frozen=True)
 class Rule:
+    """Its test is never shown less than all the cases that it names."""
+
     claim: Claim
     text: str
-    measure: str
     records: Sequence[Record]
-    test: Test
+    names: Sequence[tuple[int, int]]  # scenarios and NP
+    test: Callable[[Cases], tuple[bool, str, str]]  # a finding's `holds`, `evidence` and `number`
+    explain: Callable[[Sequence[Finding], Sequence[Cases]], str]
+    variants: Callable[[Sequence[Record]], Variants] = _other_rates
+
+    def cases(self, records: Sequence[Record]) -> Cases:
+        found = {(r.instance.scenarios, r.ranks): r for r in verified(records)}
+        return {name: found[name] for name in self.names if name in found}
+
+    def findings(self, records: Sequence[Record]) -> list[Finding]:
+        found = []
+        for series, own in by_series(r for r in records if r.is_bq).items():
+            cases = self.cases(own)
+            lacking = [f"{name[1]}" for name in self.names if name not in cases]
+            if series.mode != OVERSUBSCRIBED and series.backend != "bq-serial":
+                found.append(Finding(series, None, f"lacks cases at NP={units.listed(lacking)}")
+                             if lacking else Finding(series, *self.test(cases)))
+        return found
+
+    def verdict(self) -> Verdict:
+        findings = self.findings(self.records)
+        decided = deciding(findings)
+        tested = [f for f in decided if f.holds is not None]
+        cases = [self.cases([r for r in self.records if r.series == f.series]) for f in tested]
+        variants = self.variants([record for own in cases for record in own.values()])
+        return Verdict(self.claim, self.text, findings, decided,
+                       partial(self.explain, tested, cases),
+                       {name: self.findings(own) for name, own in variants.items()})
 
 
-def _findings(records: Iterable[Record], test: Test) -> list[Finding]:
-    usable = [r for r in verified(records) if r.series.mode != OVERSUBSCRIBED
-              and r.series.backend.startswith("bq-") and r.series.backend != "bq-serial"]
-    return [Finding(series, *test(own)) for series, own in by_series(usable).items()]
+def _efficiencies(cases: Cases) -> dict[Record, float]:
+    base, *others = cases.values()
+    return {record: efficiency(base, record) for record in others}
 
 
-def _at(ranks: int, records: Sequence[Record]) -> Record | None:
-    return next((record for record in records if record.ranks == ranks), None)
+def _linear(cases: Cases) -> tuple[bool, str, str]:
+    found = {record.ranks: value for record, value in _efficiencies(cases).items()}
+    short = [ranks for ranks, value in found.items() if value < LINEAR_EFFICIENCY]
+    return (not short, "; ".join(f"NP={n}: {value:.1%}" for n, value in found.items()),
+            f"up to NP={short[0] - 1 if short else max(found)}")
 
 
-def _linear(records: list[Record]) -> Result:
-    base = _at(1, records)
-    found = {r.ranks: efficiency(base, r) for r in records if 1 < r.ranks < 16} if base else {}
-    if not found:
-        return None, "needs NP=1 and a larger NP", ""
-    evidence = "efficiency " + ", ".join(f"{value:.0%} at NP={n}" for n, value in found.items())
-    least = min(found.values())
-    return (least >= LINEAR_EFFICIENCY if max(found) >= 8 else None), evidence, f"{least:.1%}"
+def _explain_linear(findings: Sequence[Finding], cases: Sequence[Cases]) -> str:
+    least, worst, base = min(((value, record, next(iter(own.values()))) for own in cases
+                              for record, value in _efficiencies(own).items()),
+                             key=lambda entry: entry[0])
+    allowed = max(least, efficiency_bound(base, worst) or 1)
+    text = (f"Speed-up is at least {LINEAR_EFFICIENCY:.0%} of the ideal "
+            + units.listed(f"{f.number} {f.series.place}" for f in findings)
+            + f". At NP={worst.ranks} it is {least:.0%}")
+    if least >= LINEAR_EFFICIENCY:
+        return text + "."
+    return (f"{text}. Load balance causes {(1 - allowed) / (1 - least):.0%} of that loss: even "
+            f"free messages would give only {allowed:.0%}.")
 
 
-def _falling(records: list[Record]) -> Result:
-    results, evidence, ends = [], [], []
-    for instance, own in by_instance(records).items():
-        base = _at(2, own)
-        if base and own[-1].ranks >= MANY_RANKS:
-            steps = [efficiency(base, record) for record in own if record.ranks >= 2]
-            ends.append(steps[-1])
-            lowest = steps[-1] <= TIE * min(steps)
-            results.append(steps[-1] < FALLEN_EFFICIENCY and lowest)
-            evidence.append(f"{steps[-1]:.0%} (k={instance.fanout[-1]}, NP={own[-1].ranks}"
-                            + (")" if lowest else ", not its lowest)"))
-    if not results:
-        return None, f"needs NP=2 and NP={MANY_RANKS} or more", ""
-    return all(results), "ends at " + ", ".join(evidence), f"{max(ends):.0%}"
+def _rows(cases: Cases) -> list[list[float]]:
+    """The efficiencies of each problem."""
+    return [list(_efficiencies({key: r for key, r in cases.items() if key[0] == size}).values())
+            for size in dict.fromkeys(size for size, _ in cases)]
 
 
-def _least(records: list[Record], ranks: Sequence[int], best: int) -> Result:
-    times = {record.ranks: record.time for record in records if record.ranks in ranks}
-    if len(times) < len(ranks):
-        return None, "needs NP=" + ", ".join(map(str, ranks)), ""
-    rival = min(times.keys() - {best}, key=times.__getitem__)
-    evidence = (f"{units.seconds(times[best])} at NP={best}; the least of the others is "
-                f"{units.seconds(times[rival])} at NP={rival}")
-    number = f"NP={min(times, key=times.__getitem__)}"
-    if 1 / TIE <= times[rival] / times[best] <= TIE:
-        return None, evidence + ": too close to call", number
-    return times[best] < times[rival], evidence, number
+def _falling(cases: Cases) -> tuple[bool, str, str]:
+    rows = _rows(cases)
+    return (all(row[-1] < FALLEN_EFFICIENCY and row[-1] <= TIE * min(row) for row in rows),
+            "; ".join(" → ".join(map(units.percent, row)) for row in rows),
+            "ends at " + units.between((row[-1] for row in rows), units.percent))
 
 
-def _coordination(records: list[Record]) -> Result:
-    holds, evidence, number = None, [], ""
-    for own in sorted(by_instance(records).values(), key=lambda own: own[0].instance.scenarios):
-        worst = max(own, key=lambda record: record.phase_share("coordination"))
-        share = worst.phase_share("coordination")
-        evidence.append(f"{worst.instance.scenarios:,} scenarios: {units.percent(share)} at "
-                        f"NP={worst.ranks} (communication "
-                        f"{units.percent(worst.phase_share('communication'))})")
-        if own[-1].ranks >= MANY_RANKS:
-            holds, number = share <= COORDINATION_SHARE, units.percent(share)
-    return holds, "; ".join(evidence), number
+def _explain_falling(paper: Paper, _: Sequence[Finding], cases: Sequence[Cases]) -> str:
+    low, high = paper.table1_ranks[0], paper.table1_ranks[-1]
+    theirs = (row[low] * low / (row[high] * high) for row in paper.table1.values())
+    ours = (row[-1] for own in cases for row in _rows(own))
+    return (f"At NP={high} our balanced split has {units.between(ours, units.percent)} of the "
+            f"ideal speed-up, and the paper {units.between(theirs, units.percent)}. Any network "
+            "causes some fall, so this says little.")
 
 
-def _large_problems(study: Study) -> list[Record]:
-    weak = [own[-1] for own in by_series(verified(study.weak)).values()]
-    return [r for r in (*study.table1_row(max(study.paper.table1)), *weak, *study.named("scale"))
-            if r.ok and r.breakdown and r.series.mode != OVERSUBSCRIBED]
+def _coordination(cases: Cases) -> tuple[bool, str, str]:
+    shares = {r.ranks: r.phase_share("coordination") for r in cases.values()}
+    return (max(shares.values()) <= COORDINATION_SHARE,
+            "; ".join(f"NP={ranks}: {units.percent(share)}" for ranks, share in shares.items()),
+            "at most " + units.percent(max(shares.values())))
 
 
-def largest_problem(study: Study) -> list[Record]:
-    """Its records decide the claim on coordination, whatever their platform."""
-    own = [r for r in _large_problems(study) if r.series.backend in PAPER_METHOD]
-    largest = max((r.instance.scenarios for r in own if r.ranks >= MANY_RANKS), default=0)
-    tested = {r.series for r in own if r.instance.scenarios == largest and r.ranks >= MANY_RANKS}
-    return [r for r in own if r.instance.scenarios == largest and r.series in tested]
+def _explain_coordination(findings: Sequence[Finding], _: Sequence[Cases]) -> str:
+    return (f"With {LARGE_SCENARIOS:,} scenarios on up to {LARGE_RANKS[-1]:,} processes it takes "
+            f"{units.listed(f.number for f in findings)} of the time.")
+
+
+def _worst_for_coordination(records: Sequence[Record]) -> Variants:
+    """No halved or doubled rate does more to the share, and this takes no further run."""
+    worst = [replace(r, breakdown=(r.breakdown[0], 0, 2 * r.breakdown[2]))
+             for r in records if r.platform]
+    return {"free messages and the serial step doubled": worst} if worst else {}
 
 
 def rules(study: Study) -> list[Rule]:
     paper = study.paper
-    smallest, largest = min(paper.table1), max(paper.table1)
-    published = paper.table1[smallest]
-    best = min(published, key=published.__getitem__)
     return [
-        Rule(paper.claim("linear"),
-             f"On Fig. 1's instance, speed-up over NP=1 is at least {LINEAR_EFFICIENCY:.0%} of "
-             "NP at every NP below 16. The data must reach NP=8.",
-             "least efficiency", study.fig1, _linear),
-        Rule(paper.claim("falling"),
-             f"For every k, efficiency over NP=2 is below {FALLEN_EFFICIENCY:.0%} at the "
-             f"largest NP, and is lowest there, to within {TIE - 1:.0%}. The data must reach "
-             f"NP={MANY_RANKS}.", "best efficiency at the largest NP", study.table1, _falling),
-        Rule(paper.claim("least"),
-             f"At k={smallest}, the least median time among the paper's five values of NP is at "
-             f"NP={best}. A difference within {TIE - 1:.0%} decides nothing.", "least time",
-             study.table1_row(smallest), lambda records: _least(records, list(published), best)),
-        Rule(paper.claim("coordination"),
-             f"Coordination takes at most {COORDINATION_SHARE:.0%} of the time at every NP, on "
-             f"the largest problem that reaches NP={MANY_RANKS}, whatever its platform, among "
-             f"Table 1's k={largest}, weak scaling and the run on many ranks. The largest share "
-             "is shown; communication is counted apart.", "largest share", _large_problems(study),
-             _coordination)]
-
-
-def verdicts(study: Study) -> list[Verdict]:
-    *others, coordination = [
-        Verdict(rule.claim, rule.text, rule.measure, _findings(rule.records, rule.test))
-        for rule in rules(study)]
-    eligible = {record.series for record in largest_problem(study)}
-    return [*others, replace(coordination, findings=[
-        replace(finding, eligible=finding.series in eligible)
-        for finding in coordination.findings])]
+        Rule(paper.claims["linear"],
+             "On Fig. 1's problem, efficiency, which is the speed-up over NP=1 divided by NP, is "
+             f"at least {LINEAR_EFFICIENCY:.0%} at every NP from 2 to {LINEAR_RANKS[-1]}.",
+             study.fig1, [(paper.fig1_k, n) for n in LINEAR_RANKS], _linear, _explain_linear),
+        Rule(paper.claims["falling"],
+             f"In every row of Table 1, efficiency over NP=2 is below {FALLEN_EFFICIENCY:.0%} at "
+             f"NP={paper.table1_ranks[-1]}, and is lowest there, to within {TIE - 1:.0%}.",
+             study.table1,
+             [(paper.table1_kk * k, n) for k in paper.table1 for n in paper.table1_ranks],
+             _falling, partial(_explain_falling, paper)),
+        Rule(paper.claims["coordination"],
+             f"With {LARGE_SCENARIOS:,} scenarios, coordination takes at most "
+             f"{COORDINATION_SHARE:.0%} of the time at NP={units.listed(map(str, LARGE_RANKS))}. "
+             "Messages are counted apart.",
+             [r for r in study.named("scale") if r.breakdown or not r.ok],
+             [(LARGE_SCENARIOS, n) for n in LARGE_RANKS], _coordination, _explain_coordination,
+             _worst_for_coordination)]

@@ -1,77 +1,76 @@
 """Fig. 1: time and speed-up of the two-stage problem against NP."""
 
-from typing import Sequence
+from dataclasses import replace
 
-from ..balance import BOUND_METHOD
-from ..data.model import MEASURED, OVERSUBSCRIBED, Record
-from ..data.samples import METHOD, PAIRING, SPREAD
-from ..data.study import Study, by_series, verified
+from ..balance import BOUND_METHOD, efficiency_bound
+from ..data.model import GESCHER, OVERSUBSCRIBED, Record
+from ..data.samples import METHOD, PAIRING, SPREAD, efficiency
+from ..data.study import Study, baseline, by_series, verified
 from ..render import units
-from ..render.chart import TIME, Chart, Line, Panel, ranks_axis, speedup_axis
+from ..render.chart import (TIME, Chart, Panel, Point, guide, ranks_axis, share_axis,
+                            speedup_axis)
 from ..render.page import Section, missing
-from ..render.table import Table, number, whole
+from ..render.table import Row, Table, number
 from ..views import legend_notes, reason_notes, series_row, speedup_lines, time_lines, verification
-from . import grid
-
-MOST_QUOTED = 4
-
-
-def _measured_speedups(lines: Sequence[Line]) -> str:
-    """In figures, because at a few ranks all lines lie on the ideal and hide one another."""
-    return "\n".join([f"{line.label[:44]}: {line.points[-1].y:.2f}× at NP={line.points[-1].x:g}"
-                      for line in lines if line.basis == MEASURED][:MOST_QUOTED])
+from . import grid, host_check
+from .claims import LINEAR_EFFICIENCY
 
 
-def chart(study: Study, only: Sequence[Record] = ()) -> Chart:
-    records, paper = only or study.fig1, study.paper
-    timed = verified(records)
-    ranks = grid.rank_counts(timed) or [1]
+def _drawn(study: Study) -> list[Record]:
+    """The paper's method, measured and on its own cluster; or else whatever there is."""
+    timed = verified(study.fig1)
+    return [r for r in timed if r.series.backend == "bq-mpi"
+            and r.series.platform in ("", *GESCHER)] or timed
+
+
+def chart(study: Study) -> Chart:
+    records, paper = _drawn(study), study.paper
+    ranks = grid.rank_counts(records) or [1]
     # One base for all, so that one ideal line serves: the least NP of a parallel series.
-    parallel = [own[0].ranks for own in by_series(timed).values()
-                if len(own) > 1 and own[0].series.mode != OVERSUBSCRIBED]
-    base = min(parallel, default=ranks[0])
+    base = min((own[0].ranks for own in by_series(records).values()
+                if len(own) > 1 and own[0].series.mode != OVERSUBSCRIBED), default=ranks[0])
     speedups = speedup_lines(records, base, ranks[-1])
-    hosts = "; ".join(dict.fromkeys(
-        ": ".join(filter(None, (r.series.machine, r.context.machine.cpu))) for r in records))
+    shares = [replace(line, points=[Point(p.x, p.y * base / p.x) for p in line.points])
+              for line in speedups]
+    limit = guide("", (base, LINEAR_EFFICIENCY), (ranks[-1], LINEAR_EFFICIENCY))
+    axis = ranks_axis([n for n in ranks if n % 4 == 0 or len(ranks) < 9], log=False)
     block = "×".join(map(str, paper.fig1_block))
     return Chart(
         f"Fig. 1: the two-stage problem with k={paper.fig1_k} blocks of {block}",
-        [Panel("Time", ranks_axis(ranks), TIME, time_lines(records)),
-         Panel("Speed-up", ranks_axis(ranks), speedup_axis(base), speedups,
-               note=_measured_speedups(speedups))],
-        " ".join(filter(None, [METHOD, SPREAD, BOUND_METHOD, hosts and f"Host: {hosts}."])),
-        panel_height=3.5)
+        [Panel("Time", axis, TIME, time_lines(records)),
+         Panel("Speed-up", axis, speedup_axis(base), speedups),
+         Panel(f"Efficiency, and the rule's {LINEAR_EFFICIENCY:.0%}", axis,
+               share_axis("speed-up over the ideal"), [*shares, limit])],
+        f"{METHOD} {SPREAD} {BOUND_METHOD}")
 
 
-def table(study: Study) -> Table:
+def _times(study: Study) -> Table:
     records = study.fig1
     ranks = grid.rank_counts(records)
-    rows = []
-    for series, own in by_series(records).items():
-        cores = study.cores(series)
-        rows.append(series_row(series, [
-            "time", *grid.cells(series, records, ranks, cores, grid.time_cell)]))
-        if any(record.ranks > ranks[0] for record in verified(own)):
-            speedups = grid.speedup_cell(records, ranks[0])
-            rows.append(series_row(series, [
-                "speed-up", *grid.cells(series, records, ranks, cores, speedups)]))
-    return Table("The points of Fig. 1", ["", *grid.header(ranks)], rows,
+    rows = [series_row(series, [name, *grid.cells(series, records, ranks, study.cores(series), of)])
+            for series in by_series(records) for name, of in
+            (("time", grid.time_cell), ("speed-up", grid.speedup_cell(records, ranks[0])))]
+    return Table("Every time on Fig. 1's problem", ["", *grid.header(ranks)], rows,
                  [verification(records), PAIRING, *legend_notes(records), *reason_notes(records)],
                  folded=True)
 
 
-def _against_the_bound(study: Study) -> Table:
-    rows = [series_row(series, [
-        whole(r.ranks), number(r.busiest, units.seconds), number(r.time, units.seconds),
-        number(max(0.0, r.time / r.busiest - 1), units.percent),
-        number(r.received_bytes, units.size)])
-        for series, own in by_series(verified(study.fig1)).items() for r in own
-        if r.busiest and r.ranks > 1]
-    return Table("Fig. 1 against the load-balance bound",
-                 ["NP", "busiest rank's work", "time", "messages add", "most received"], rows,
-                 ["The messages are three reductions over all ranks: of the root's triangle, of "
-                  "one number that tells of a breakdown, and in the solve of the root's vector."],
-                 folded=True)
+def efficiencies(study: Study) -> Table:
+    records = _drawn(study)
+    ranks = [n for n in grid.rank_counts(records) if 1 < n <= 16]
+    rows, bounds = [], []
+
+    def row(label: str, shares: dict[int, float | None]) -> Row:
+        return Row([label, *(number(shares.get(n), lambda x: f"{100 * x:.0f}") for n in ranks)])
+
+    for series, own in by_series(records).items():
+        if base := baseline(records, series, 1):
+            rows.append(row(series.label, {r.ranks: efficiency(base, r) for r in own}))
+            if {record.ranks for record in own} >= set(ranks):
+                bounds = [row("load-balance bound",
+                              {r.ranks: efficiency_bound(base, r) for r in own})]
+    return Table("Fig. 1: efficiency in percent", ["NP", *map(units.tick, ranks)],
+                 rows + bounds if ranks else [])
 
 
 def section(study: Study) -> Section:
@@ -79,6 +78,7 @@ def section(study: Study) -> Section:
     if not study.fig1:
         return missing(title, "record on Fig. 1's instance")
     return Section(title, [
-        "bq-serial and bq-mpi are the paper's method on LAPACK; bq-simd is the same factorization "
-        "with vectorized kernels. Our copy of the paper lacks the points of its Fig. 1, so none "
-        "are drawn.", chart(study), table(study), _against_the_bound(study)])
+        "bq-mpi is the paper's method on LAPACK. gescher is our model of the paper's cluster with "
+        "a slow network, and gescher-myrinet with a fast one. Our copy of the paper lacks the "
+        "points of its Fig. 1, so none are drawn.", chart(study), efficiencies(study),
+        *host_check.misses(study, study.fig1), _times(study)])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Sequence
 
 from ..data.model import COUNTED, MEASURED, SIMULATED, Instance, Record, joined
 from ..data.samples import round_medians, time_ratio
@@ -37,6 +38,12 @@ class Pair:
     def passes(self) -> bool:
         return abs(self.ratio - 1) <= TOLERANCE
 
+    @property
+    def text(self) -> str:
+        own = self.simulated
+        return (f"{own.series.method} on {own.instance.block_label} at NP={own.ranks} "
+                f"({self.ratio - 1:+.0%})")
+
 
 def _busiest_share(record: Record) -> Instance:
     """The root and as many leaves as the busiest rank of a two-stage problem has."""
@@ -61,25 +68,25 @@ def pairs(study: Study) -> tuple[list[Pair], list[Pair]]:
     return runs, shares
 
 
-def summary(study: Study) -> Callout:
+def summary(study: Study) -> str:
     found = [pair for own in pairs(study) for pair in own]
     if not found:
-        return Callout("Host check: no data, so nothing here shows how far a simulation can be "
-                       "trusted.", "missing")
-    within = sum(pair.passes for pair in found)
+        return "Host check: no data, so nothing here shows how far a simulation can be trusted."
+    worst = max(found, key=lambda pair: abs(pair.ratio - 1))
     lost = sum(r.status == "failed" for r in study.named("host-check"))
-    worst = max((pair.ratio - 1 for pair in found), key=abs)
-    against, medians = "measured ones", ""
-    if found[0].simulated.clock == COUNTED:
-        farthest = max((pair.charged / pair.measured.time - 1 for pair in found), key=abs)
-        against, medians = "the fastest measured rounds", f" ({farthest:+.0%} from a median)"
-    text = (f"simulated times are within {TOLERANCE:.0%} of {against} in {within} of "
-            f"{units.counted(len(found), 'case')}; the largest difference is {worst:+.0%}{medians}."
+    return (f"Host check: {sum(pair.passes for pair in found)} of {len(found)} simulated times are "
+            f"within {TOLERANCE:.0%} of measured ones; the farthest is {worst.text}."
             + (f" {units.counted(lost, 'run')} failed." if lost else ""))
-    if within == len(found) and not lost:
-        return Callout(f"Host check passed: {text}")
-    return Callout(f"Host check failed: {text} Read the simulated times, and the verdicts that "
-                   "rest on them, with caution.", "warning")
+
+
+def misses(study: Study, records: Sequence[Record]) -> list[Callout]:
+    """Those that bear on these records: of a back-end and block size that they simulate."""
+    simulated = {(r.series.backend, r.instance.block) for r in records if r.platform}
+    found = [pair.text for own in pairs(study) for pair in own if not pair.passes
+             and (pair.simulated.series.backend, pair.simulated.instance.block) in simulated]
+    return [Callout(f"On a model of this host, the simulator missed the measured time of "
+                    f"{units.listed(found)}. Read the simulated times of that back-end with this "
+                    "in mind.", "missing")] if found else []
 
 
 def _row(pair: Pair) -> Row:

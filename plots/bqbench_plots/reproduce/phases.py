@@ -10,12 +10,15 @@ from ..render.page import Section, missing
 from ..render.table import Table, number, whole
 from ..views import series_row
 
+MOST_BARS = 7  # of a series; beyond that, only powers of two are drawn
+
 
 def _bars(records: Sequence[Record]) -> list[Bar]:
     return [Bar("\n".join(filter(None, (series.method, series.mode, series.platform,
                                         series.machine))),
                 str(record.ranks), series.mode, {p: record.phase_share(p) for p in PHASES})
-            for series, own in by_series(records).items() if len(own) > 1 for record in own]
+            for series, own in by_series(records).items() if len(own) > 1 for record in own
+            if len(own) <= MOST_BARS or record.ranks.bit_count() == 1]
 
 
 def _table(name: str, records: Sequence[Record]) -> Table:
