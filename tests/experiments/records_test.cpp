@@ -14,10 +14,12 @@ TEST(Fields, AJobCrossesTheWireAsItIs) {
     // Zero is among them, though it is not the default.
     const int warmup = *rc::gen::inRange(0, 3);
     const double mu = std::ldexp(*rc::gen::inRange(0, 1000), -40);
-    const Job sent{MeasureJob{.backend = "a \"b\"\n",
-                              .instance = {.seed = seed, .mu = mu},
-                              .warmup = warmup,
-                              .probe_peak = probe}};
+    MeasureJob asked;
+    asked.warmup = warmup;
+    asked.probe_peak = probe;
+    asked.backend = "a \"b\"\n";
+    asked.instance = {.seed = seed, .mu = mu};
+    const Job sent{asked};
     const auto job = std::get<MeasureJob>(decode_job(encode_job(sent)).task.value());
     RC_ASSERT(job.backend == "a \"b\"\n");
     RC_ASSERT(job.instance.seed == seed && job.instance.mu == mu);
