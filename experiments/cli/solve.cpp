@@ -12,7 +12,7 @@
 #include "experiments/system/output_file.hpp"
 #include "experiments/worker/lp_source.hpp"
 #include "generators/lp/mps_writer.hpp"
-#include "generators/lp/solution_csv.hpp"
+#include "generators/problem/solution_table.hpp"
 
 namespace bqbench {
 namespace {
@@ -34,10 +34,10 @@ InstanceSpec chosen_instance(const Invocation& invocation) {
   std::vector<std::string> others = generator_option_names();
   others.insert(others.end(), {"instance", "smps"});
   for (const std::string& name : others) {
-    if (flags.has(name)) throw flags.error(name, "cannot be combined with SMPS files");
+    if (flags.has(name)) throw flags.error(name, "cannot be combined with a problem's files");
   }
   InstanceSpec instance = smps_instance(invocation.operands, flags);
-  for (const char* name : {"sample", "maximize", "minimize"}) flags.erase(name);
+  for (const char* name : {"sample", "maximize", "minimize", "flat", "dec"}) flags.erase(name);
   instance.seed = only_instance(flags).seed;
   instance.sample = invocation.settings.integer("sample", 0, 1);
   return instance;
@@ -62,6 +62,7 @@ SolveJob job_of(const Invocation& invocation) {
   job.show_log = !flags.flag("quiet");
   job.show_remarks = !flags.has("write-mps");  // which shows them first
   if (flags.has("solution")) job.solution_file = fs::absolute(flags.text("solution")).string();
+  if (flags.has("duals")) job.duals_file = fs::absolute(flags.text("duals")).string();
   return job;
 }
 
@@ -80,6 +81,7 @@ void check_solve_outputs(const Settings& flags) {
   check("out", [](const fs::path& file) { check_result_output(file, Results::Kind::solve); });
   check("solution",
         [](const fs::path& file) { check_output(file, "a solution", kSolutionHeader); });
+  check("duals", [](const fs::path& file) { check_output(file, "a file of duals", kDualsHeader); });
   check("write-mps", [](const fs::path& file) {
     check_output(file, "an MPS file that bqbench wrote", kMpsSignature);
   });
@@ -96,9 +98,10 @@ void try_output(std::vector<std::string>& errors, const std::function<void()>& w
 
 void export_mps(const SolveJob& job, const fs::path& file, std::vector<std::string>& errors) {
   check_memory(job, 1);
-  const SourcedLp loaded = load_lp(job.instance, parse_lp_kind(job.lp), {});
+  SourcedLp loaded = load_lp(job.instance, parse_lp_kind(job.lp), {});
+  if (loaded.plain) loaded.program = as_one_node(loaded.plain->plain());
   for (const std::string& remark : loaded.remarks) fmt::print(stderr, "{}\n", remark);
-  const LinearProgram& lp = loaded.lp;
+  const LinearProgram& lp = loaded.program;
   try_output(errors, [&] {
     write_atomically(file, [&](std::ostream& out) { write_mps(lp, out); });
     fmt::print(stderr, "Wrote {}{}\n", file.string(),
@@ -120,8 +123,8 @@ int solve_one(const Invocation& invocation) {
   if (given > 0 && ranks != given) {
     throw flags.error("ranks", fmt::format("the launcher started {} ranks", given));
   }
-  if (flags.flag("no-solve") &&
-      (!flags.has("write-mps") || flags.has("out") || flags.has("solution"))) {
+  if (flags.flag("no-solve") && (!flags.has("write-mps") || flags.has("out") ||
+                                 flags.has("solution") || flags.has("duals"))) {
     throw flags.error("no-solve", "needs --write-mps, and goes with no other output");
   }
   check_solve_outputs(flags);
@@ -136,12 +139,13 @@ int solve_one(const Invocation& invocation) {
   if (const std::string why = info.refusal(1, ranks); !why.empty()) throw InputError(why);
   if (invocation.launcher.local()) check_memory(job, ranks);
   Solve result = invocation.launcher.run(job, {.ranks = ranks, .calls_mpi = info.calls_mpi}, 0);
+  if (result.skipped()) throw InputError(result.reason);
   result.context = invocation.launcher.context(invocation.command_line, ranks);
   errors.insert(errors.end(), result.unwritten.begin(), result.unwritten.end());
   result.unwritten = errors;
   if (flags.has("out")) try_output(errors, [&] { write_solve(flags.text("out"), result); });
   fmt::print("{}", format_solve(result));
-  if (flags.has("solution") && !result.first_stage) {
+  if ((flags.has("solution") || flags.has("duals")) && !result.first_stage) {
     show_progress("No optimum, so no solution was written");
   }
   throw_if_any(errors);
@@ -153,13 +157,16 @@ int solve_one(const Invocation& invocation) {
 Command solve_command() {
   return {
       "solve",
-      "Solve a stochastic LP, from SMPS files or generated, by the interior-point method",
+      "Solve a stochastic LP, from files or generated, by the interior-point method",
       "bqbench solve generators/smps/example/grain --solution grain.csv\n"
+      "  bqbench solve model.lp --solution x.csv --duals prices.csv\n"
       "  bqbench solve --block 20x40 --kk 16 --k 40 --ranks 2 --out solve.json",
-      "[CORE TIME STOCH]: SMPS files; one of them, or their stem, finds the others",
+      "[FILE...]: one plain LP (.mps or .lp, also .gz); or CORE TIME STOCH in SMPS format, of "
+      "which one, or their stem, finds the others",
       concatenated(
           {{{"out", "FILE", "Write the result as JSON"},
             {"solution", "FILE", "Write every node's decision as CSV, if optimal or stopped early"},
+            {"duals", "FILE", "Write every row's activity and price as CSV, likewise"},
             {"write-mps", "FILE", "Write the deterministic equivalent in MPS format"},
             {"no-solve", "", "Stop after --write-mps"},
             {"backend", "NAME", "Default auto: the one that is forecast to be fastest"},

@@ -35,7 +35,7 @@ bool has_faults(const ResultFile& results) {
 
 /// The options that give an experiment the user's own problems. Most experiments take none.
 std::vector<std::string> problem_options(const std::string& name) {
-  if (name == "smps") return {"smps", "sample", "maximize", "minimize"};
+  if (name == "smps") return {"smps", "sample", "maximize", "minimize", "flat", "dec"};
   return name == "own" ? generator_option_names() : std::vector<std::string>();
 }
 

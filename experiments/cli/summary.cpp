@@ -19,7 +19,13 @@ using TextRows = std::vector<std::vector<std::string>>;
 /// An interior point only nears a bound: below this share of the largest value, show a 0.
 constexpr double kShownAsZero = 1e-9;
 
-std::string format_decision(const std::vector<Solve::Decision>& decision) {
+/// A plain LP without scenarios has all its columns in the first stage.
+constexpr std::size_t kMostPlainColumns = 40;
+
+std::string format_decision(const std::vector<Solve::Decision>& decision, bool plain) {
+  if (plain && decision.size() > kMostPlainColumns) {
+    return fmt::format("  {} columns; --solution writes them\n\n", decision.size());
+  }
   double largest = 0;
   for (const Solve::Decision& column : decision)
     largest = std::max(largest, std::abs(column.value));
@@ -115,9 +121,9 @@ std::string format_solve(const Solve& solve) {
   rows.push_back({"peak memory",
                   format_bytes(solve.peak_rss_bytes) + (ranks == 1 ? "" : " on the largest rank")});
   if (!solve.first_stage) return format_table(rows);
-  return fmt::format("First-stage decision{}\n{}{}",
-                     solve.ok() ? "" : " of the best iterate, not optimal",
-                     format_decision(*solve.first_stage), format_table(rows));
+  return fmt::format(
+      "First-stage decision{}\n{}{}", solve.ok() ? "" : " of the best iterate, not optimal",
+      format_decision(*solve.first_stage, solve.structure.has_value()), format_table(rows));
 }
 
 }  // namespace bqbench

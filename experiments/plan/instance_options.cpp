@@ -7,7 +7,7 @@
 #include <filesystem>
 
 #include "generators/matrix_market/instance_folder.hpp"
-#include "generators/smps/smps.hpp"
+#include "generators/problem/open_problem.hpp"
 #include "generators/text/digest.hpp"
 #include "generators/text/words.hpp"
 
@@ -150,9 +150,10 @@ std::vector<InstanceSpec> smps_instances(const Settings& settings) {
         settings.blame("smps", [&] { return smps_instance(given, settings); });
     for (const InstanceSpec& earlier : instances) {
       if (earlier.digest != found.digest && describe(earlier).name == describe(found).name) {
-        throw settings.error("smps", fmt::format("results name a problem by its stoch file, and "
-                                                 "two are called {}",
-                                                 describe(found).name));
+        throw settings.error("smps",
+                             fmt::format("results name a problem by its {}file, and "
+                                         "two are called {}",
+                                         found.plain() ? "" : "stoch ", describe(found).name));
       }
     }
     instances.push_back(found);
@@ -179,9 +180,12 @@ std::vector<Option> instance_options() {
       {"hours", "N", fmt::format("Of the grid's dispatch (default {})", GridModel().hours)},
       {"seed", "N", "Seed of the generator, or of --sample (default 1)"},
       {"instance", "DIR", "Read an instance folder in place of generating one"},
-      {"smps", "FILE", "Read an SMPS problem: one of its files, their stem, or CORE,TIME,STOCH"},
+      {"smps", "FILE",
+       "Read a plain .mps or .lp file; or SMPS: a file, the stem, or CORE,TIME,STOCH"},
+      {"flat", "", "Take the file as a plain LP, even if SMPS files lie beside it"},
+      {"dec", "FILE", "Take a plain LP's blocks from this .dec file, and do not search"},
       {"sample", "N", "Draw so many scenarios of an SMPS problem"},
-      {"maximize", "", "Maximize an SMPS problem, whatever its files say"},
+      {"maximize", "", "Maximize the problem, whatever its files say"},
       {"minimize", "", "Minimize it, whatever its files say"},
   };
 }
@@ -198,10 +202,16 @@ InstanceSpec smps_instance(const std::vector<std::string>& given, const Settings
     if (!instance.sense.empty()) throw settings.error(sense, "cannot be combined with maximize");
     instance.sense = sense;
   }
-  const SmpsFiles files = find_smps_files(
-      std::vector<std::filesystem::path>(given.begin(), given.end()), instance.notes);
-  instance.smps = {files.core, files.time, files.stoch};
-  instance.digest = text_digest({files.core, files.time, files.stoch});
+  instance.dec = settings.text("dec", "");
+  std::vector<std::filesystem::path> files =
+      find_problem_files(std::vector<std::filesystem::path>(given.begin(), given.end()),
+                         settings.flag("flat") || settings.has("dec"), instance.notes);
+  instance.smps.assign(files.begin(), files.end());
+  if (instance.plain() && settings.has("sample")) {
+    throw settings.error("sample", "a plain LP has no distribution to draw from");
+  }
+  if (!instance.dec.empty()) files.emplace_back(instance.dec);
+  instance.digest = text_digest(files);
   return instance;
 }
 
@@ -224,9 +234,9 @@ std::vector<InstanceSpec> instances_of(const Settings& settings) {
   }
   refuse_together(settings, "instance", {"smps"});
   refuse_together(settings, "model", {"block", "density", "root", "links"});
-  for (const char* name : {"sample", "maximize", "minimize"}) {
+  for (const char* name : {"sample", "maximize", "minimize", "flat", "dec"}) {
     if (settings.has(name) && !settings.has("smps")) {
-      throw settings.error(name, "applies to SMPS problems only");
+      throw settings.error(name, "applies to plain LPs and SMPS problems only");
     }
   }
 

@@ -64,7 +64,9 @@ void override_sweep(Settings& sweep, const Settings& more) {
   displace({"model"}, {"block", "density", "root", "links"});
   if (more.values("model") != sweep.values("model"))
     displace({"model"}, {"assets", "buses", "hours"});
-  displace(generator_option_names(), {"instance", "smps", "sample", "maximize", "minimize"});
+  displace(generator_option_names(),
+           {"instance", "smps", "sample", "maximize", "minimize", "flat", "dec"});
+  displace({"instance", "smps"}, {"flat", "dec"});
   displace({"maximize", "minimize"}, {"maximize", "minimize"});
   displace({"instance", "smps"}, generator_option_names());
   displace({"instance", "smps"}, {"weak", "instance", "smps"});
@@ -129,10 +131,12 @@ class SpecReader {
 
   /// Paths are relative to the spec, each of a list too. A shipped platform's name is no path.
   std::string beside_spec(const std::string& key, const std::string& text) const {
-    if (text.empty() || (key != "instance" && key != "smps" && key != "simulate")) return text;
+    if (text.empty() || (key != "instance" && key != "smps" && key != "dec" && key != "simulate"))
+      return text;
     const fs::path whole = path_.parent_path() / text;
     std::error_code ignored;
-    if (key == "instance" || fs::is_regular_file(whole, ignored)) return whole.string();
+    if (key == "instance" || key == "dec" || fs::is_regular_file(whole, ignored))
+      return whole.string();
     Settings one;
     one.set(key, {text}, fmt::format("{}: key '{}'", path_.string(), key));
     std::vector<std::string> items = one.list(key);

@@ -25,6 +25,13 @@ void Solve::Decision::fields(Fields& io) {
   io("value", value, kAlwaysReal);
 }
 
+void Solve::Structure::fields(Fields& io) {
+  io("stages", stages, Fields::kAlways);
+  io("scenarios", scenarios, Fields::kAlways);
+  io("linking_columns", linking_columns, Fields::kAlways);
+  io("linking_rows", linking_rows, Fields::kAlways);
+}
+
 void Solve::Step::fields(Fields& io) {
   io("backend", iteration.backend, Fields::kAlways);
   io("primal_objective", iteration.primal_objective, kAlwaysReal);
@@ -53,6 +60,7 @@ void Solve::fields(Fields& io) {
   io("dual_residual", dual_residual, Fields::kAnyReal);
   io("gap", gap, Fields::kAnyReal);
   io("first_stage", first_stage);
+  io("structure", structure);
   io("tolerance", tolerance);
   io("time_limit", time_limit);
   io("iterations", iterations, if_run);

@@ -25,6 +25,10 @@ struct Solve {
     double value = 0;
     void fields(Fields& io);
   };
+  struct Structure {
+    std::int64_t stages = 0, scenarios = 0, linking_columns = 0, linking_rows = 0;
+    void fields(Fields& io);
+  };
   struct Step {
     Iteration iteration;
     std::string task;
@@ -41,6 +45,7 @@ struct Solve {
   std::optional<double> dual_residual = {};
   std::optional<double> gap = {};
   std::optional<std::vector<Decision>> first_stage = {};
+  std::optional<Structure> structure = {};  ///< of a plain LP
   std::optional<double> tolerance = {};
   std::optional<double> time_limit = {};
   int iterations = 0;

@@ -34,6 +34,8 @@ OptionValues options_for(const Case& one) {
   std::vector<std::string> files(instance.smps.size());
   std::ranges::transform(instance.smps, files.begin(), whole);
   if (!files.empty()) add("smps", fmt::format("{}", fmt::join(files, ",")));
+  if (instance.plain()) add("flat", true);
+  if (!instance.dec.empty()) add("dec", whole(instance.dec));
   if (instance.sample > 0) add("sample", instance.sample);
   if (instance.mu > 0) add("mu", instance.mu);
   add("seed", instance.seed);

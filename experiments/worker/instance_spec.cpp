@@ -33,7 +33,7 @@ std::pair<int, int> root_of(const InstanceSpec& spec) {
 Instance iterate_instance(const InstanceSpec& spec, const Communicator& comm, Split split,
                           Record& record) {
   const SourcedLp loaded = load_lp(spec, LpKind::feasible, comm, split);
-  const LinearProgram& lp = loaded.lp;
+  const LinearProgram& lp = loaded.program;
   IterateSystem system =
       system_at_mu(lp, spec.mu > 0 ? spec.mu : std::numeric_limits<double>::infinity(),
                    default_backends(builtin_backends(), lp.tree));
@@ -64,6 +64,7 @@ void InstanceSpec::fields(Fields& io) {
   io("seed", seed);
   io("folder", folder);
   io("smps", smps);
+  io("dec", dec);
   io("digest", digest);
   io("sample", sample);
   io("sense", sense);
@@ -95,7 +96,7 @@ Model model_of(const Design& design) {
 
 std::vector<StageSize> stage_sizes(const InstanceSpec& spec, int ranks) {
   if (!spec.folder.empty()) return stage_sizes(read_instance_shape(spec.folder));
-  if (!spec.smps.empty()) return smps_stage_sizes(spec, ranks);
+  if (!spec.smps.empty()) return file_stage_sizes(spec, ranks);
   if (!spec.random()) return model_stage_sizes(model_of(spec.design), spec.fanout);
   std::vector<StageSize> stages;
   const auto add_stage = [&](double nodes, int m, int n, int p) {
@@ -131,7 +132,7 @@ InstanceInfo describe(const InstanceSpec& spec) {
     info.kind = "folder";
     info.name = spec.folder;
   } else {
-    info.kind = "smps";
+    info.kind = spec.plain() ? "plain" : "smps";
     info.sense = spec.sense;
     info.name = std::filesystem::path(spec.smps.back()).filename();
   }

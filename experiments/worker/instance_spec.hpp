@@ -10,7 +10,8 @@
 
 namespace bqbench {
 
-/// Where an instance comes from: a folder, SMPS files, a model, or else the random generator.
+/// Where an instance comes from: a folder, the files of an LP, a model, or else the random
+/// generator.
 struct InstanceSpec {
   int rows = 20;
   int columns = 40;
@@ -19,7 +20,8 @@ struct InstanceSpec {
   bool weak = false;  ///< the first fan-out holds the number of ranks as a factor
   std::uint64_t seed = 1;
   std::string folder = {};
-  std::vector<std::string> smps = {};   ///< core, time and stoch
+  std::vector<std::string> smps = {};   ///< core, time and stoch, or one plain LP
+  std::string dec = {};                 ///< states the blocks of a plain LP
   std::string digest = {};              ///< of those files
   std::int64_t sample = 0;              ///< scenarios to draw; 0 for all
   std::string sense = {};               ///< "maximize" or "minimize" to overrule the files
@@ -28,6 +30,7 @@ struct InstanceSpec {
 
   void fields(Fields& io);
   [[nodiscard]] bool generated() const { return folder.empty() && smps.empty(); }
+  [[nodiscard]] bool plain() const { return smps.size() == 1; }
   [[nodiscard]] bool random() const { return generated() && design.model.empty(); }
 };
 

@@ -172,8 +172,10 @@ LpSolver find_lp_solver(const Registry& backends, std::string_view name) {
   const auto cost = [&backends](std::span<const StageSize> stages) {
     return choose_backends(backends, stages, 1).backends.front().cost(stages);
   };
-  return {{kAutomaticBackend, "the back-end that is forecast to be fastest", {}, cost, true},
-          solve_by_interior_point};
+  BackendInfo info{
+      kAutomaticBackend, "the back-end that is forecast to be fastest", {}, cost, true};
+  info.linking_rows = true;
+  return {info, solve_by_interior_point};
 }
 
 }  // namespace bqbench

@@ -7,31 +7,26 @@
 #include "experiments/system/process.hpp"
 #include "experiments/worker/lp_solver.hpp"
 #include "experiments/worker/lp_source.hpp"
-#include "generators/lp/solution_csv.hpp"
+#include "generators/problem/solution_table.hpp"
 
 namespace bqbench {
 namespace {
 
-std::vector<Solve::Decision> first_stage(const LinearProgram& lp, const std::vector<double>& x) {
-  std::vector<Solve::Decision> decision;
-  for (int j = 0; j < lp.tree.node(0).columns(); ++j) {
-    const std::string name = column_name(lp, 0, j);
-    if (!name.empty()) decision.push_back({name, x[j]});
-  }
-  return decision;
-}
-
-void summarize(const LinearProgram& lp, const LpSolution& solution, Solve& result) {
+void summarize(const OpenedProblem& problem, const LpSolution& solution, Solve& result) {
   result.status = to_string(solution.status);
   result.iterations = solution.iterations;
   if (!result.ok()) result.reason = solution.reason;
   if (solution.status == LpStatus::infeasible || solution.status == LpStatus::unbounded) return;
-  if (lp.tree.comm().max(static_cast<double>(solution.x.size())) == 0) return;
+  if (problem.program.tree.comm().max(static_cast<double>(solution.x.size())) == 0) return;
   result.objective = solution.objective;
   result.primal_residual = solution.primal_residual;
   result.dual_residual = solution.dual_residual;
   result.gap = solution.gap;
-  if (result.ok() || result.stopped()) result.first_stage = first_stage(lp, solution.x);
+  if (!result.ok() && !result.stopped()) return;
+  result.first_stage.emplace();
+  for (auto& [name, value] : first_stage_values(problem, solution.x)) {
+    result.first_stage->push_back({std::move(name), value});
+  }
 }
 
 /// On rank 0. A failure goes into the result, which must not be lost for it.
@@ -42,6 +37,24 @@ void write_output(const std::string& file, const Worker& worker, Solve& result,
   } catch (const InputError& error) {
     result.unwritten.emplace_back(error.what());
   }
+}
+
+void write_tables(const SolveJob& job, const OpenedProblem& problem, const LpSolution& solution,
+                  const Worker& worker, Solve& result) {
+  if (job.solution_file.empty() && job.duals_file.empty()) return;
+  const bool with_prices = problem.plain || !job.duals_file.empty();
+  const SolutionTable table(problem, solution.x, solution.y);
+  for (const Axis axis : {Axis::columns, Axis::rows}) {
+    const std::string& file = axis == Axis::rows ? job.duals_file : job.solution_file;
+    if (file.empty()) continue;
+    write_output(file, worker, result, [&](std::ostream& out) {
+      table.write_csv(out, axis, with_prices, result.ok() ? "" : result.status);
+    });
+  }
+  if (problem.plain || !with_prices) return;
+  worker.report(
+      "note: duals and reduced costs are weighted by their node's probability; the unweighted "
+      "columns are the prices within the node");
 }
 
 }  // namespace
@@ -56,6 +69,7 @@ void SolveJob::fields(Fields& io) {
   io("show_log", show_log);
   io("show_remarks", show_remarks);
   io("solution_file", solution_file);
+  io("duals_file", duals_file);
 }
 
 // Faults on small pages can take a third of a solve. So glibc is to grow its heap by huge pages,
@@ -71,14 +85,23 @@ std::map<std::string, std::string> solve_environment() {
 Solve perform(const SolveJob& job, const Worker& worker) {
   const double read_start = worker.now();
   const SourcedLp loaded =
-      load_lp(job.instance, parse_lp_kind(job.lp), worker.comm, parse_split(job.split));
+      load_lp(job.instance, parse_lp_kind(job.lp), worker.comm, parse_split(job.split), worker.now);
+  const double search_seconds = worker.comm.max(loaded.search_seconds);
   Solve result{.id = {job.backend, worker.comm.size(), job.split, loaded.description, worker.mode},
                .planted_objective = loaded.planted_optimum,
                .tolerance = job.tolerance,
                .time_limit = job.time_limit,
-               .seconds = Solve::Seconds{.read = worker.now() - read_start},
+               .seconds = Solve::Seconds{.read = worker.now() - read_start - search_seconds},
                .remarks = loaded.remarks};
+  if (loaded.plain) {
+    const TreeSummary& found = loaded.plain->summary();
+    result.structure = {found.stages, found.scenarios, found.linking_columns, found.linking_rows};
+  }
   for (const std::string& remark : loaded.remarks) worker.report(job.show_remarks ? remark : "");
+
+  const LpSolver solver = find_lp_solver(worker.backends, job.backend);
+  result.reason = solver.info.refusal(loaded.program.tree);
+  if (!result.reason.empty()) return {.id = result.id, .reason = result.reason};
 
   LpSolution solution;
   if (worker.comm.max(interrupt_count()) > 0) {
@@ -86,15 +109,11 @@ Solve perform(const SolveJob& job, const Worker& worker) {
     solution.reason = "a signal came during reading, so there is no iterate";
     result.peak_rss_bytes = worker.comm.max(peak_rss_bytes());
   } else {
-    solution = find_lp_solver(worker.backends, job.backend).solve(loaded.lp, job, worker, result);
+    solution = solver.solve(loaded.program, job, worker, result);
   }
-  summarize(loaded.lp, solution, result);
-  if (result.first_stage && !job.solution_file.empty()) {
-    const SolutionTable table(loaded.lp, solution.x);
-    write_output(job.solution_file, worker, result, [&](std::ostream& out) {
-      table.write_csv(out, result.ok() ? "" : result.status);
-    });
-  }
+  result.seconds->solve += search_seconds;
+  summarize(loaded, solution, result);
+  if (result.first_stage) write_tables(job, loaded, solution, worker, result);
   return result;
 }
 

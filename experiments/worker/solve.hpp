@@ -22,6 +22,7 @@ struct SolveJob : Subject {
   bool show_log = false;
   bool show_remarks = false;       ///< the reader's, before the solve
   std::string solution_file = {};  ///< where rank 0 writes an optimum or a stopped iterate as CSV
+  std::string duals_file = {};     ///< and its rows
 
   void fields(Fields& io);
 };

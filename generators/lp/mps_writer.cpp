@@ -140,6 +140,7 @@ class MpsWriter {
           if (value != 0 && binds(owner, i)) entries[j].push_back({&owner, i, value});
         });
       };
+      if (node.parent >= 0) collect(lp_.tree.node(node.parent), node.u);
       collect(node, node.a);
       for (const Node* child : children[index]) collect(*child, child->t);
       for (int j = 0; j < node.columns(); ++j) {

@@ -197,6 +197,7 @@ RandomLp random_lp(const TreeShape& shape, std::uint64_t seed, LpKind kind,
 }
 
 RandomLp random_lp(Tree blocks, const TreeShape& shape, std::uint64_t seed, LpKind kind) {
+  if (blocks.has_linking_rows()) throw InputError("random_lp takes no rows across scenarios");
   if (kind == LpKind::unbounded) blocks = with_ray_of_ones(blocks);
   if (kind == LpKind::infeasible) blocks = with_positive_row_sum(shape, seed, blocks);
   const std::vector<double> by_column(blocks.columns());

@@ -128,6 +128,9 @@ void write_instance(const std::filesystem::path& folder, const Instance& whole,
                     std::span<const double> dy) {
   const Tree& tree = whole.tree;
   if (tree.comm().size() > 1) throw InputError("an instance is written from a tree on one rank");
+  if (tree.has_linking_rows()) {
+    throw InputError("an instance folder cannot hold rows across scenarios, and the tree has some");
+  }
   if (whole.d.size() != tree.columns() || whole.b.size() != tree.rows() ||
       (!dy.empty() && dy.size() != tree.rows())) {
     throw InputError(

@@ -2,31 +2,10 @@
 
 #include <fmt/format.h>
 #include <cmath>
-#include <limits>
-#include <utility>
+
+#include "generators/smps/intervals.hpp"
 
 namespace bqbench::smps {
-namespace {
-
-constexpr double kInfinite = std::numeric_limits<double>::infinity();
-
-/// MPS files write infinity as 1e20 or 1e30.
-double as_bound(double value) {
-  return std::abs(value) >= 1e20 ? value * kInfinite : value;
-}
-
-std::pair<double, double> row_interval(char type, double rhs, double range) {
-  if (std::isnan(range)) return {type == 'L' ? -kInfinite : rhs, type == 'G' ? kInfinite : rhs};
-  if (type == 'L' || (type == 'E' && range < 0)) return {rhs - std::abs(range), rhs};
-  return {rhs, rhs + std::abs(range)};
-}
-
-/// False for NaN too. Finite bounds that cross are the solver's to report as infeasible.
-bool is_interval(double lower, double upper) {
-  return lower < kInfinite && upper > -kInfinite;
-}
-
-}  // namespace
 
 Assembler::Assembler(const Core& core, const Periods& periods, const EventTree& events)
     : core_(core), events_(events), stages_(lay_out_stages(core, periods)), values_(core.values) {
@@ -83,15 +62,14 @@ void Assembler::append_columns(const StageLayout& stage, LinearProgram& program)
     program.upper.push_back(upper);
   }
   program.cost.insert(program.cost.end(), stage.copies, 0);
-  program.lower.insert(program.lower.end(), stage.copies, -kInfinite);
-  program.upper.insert(program.upper.end(), stage.copies, kInfinite);
+  program.lower.insert(program.lower.end(), stage.copies, -kNoBound);
+  program.upper.insert(program.upper.end(), stage.copies, kNoBound);
 }
 
 void Assembler::append_rows(const StageLayout& stage, LinearProgram& program) const {
   for (const int i : stage.rows) {
     const Core::Row& row = core_.rows[i];
-    const auto [lower, upper] =
-        row_interval(row.type, as_bound(values_[row.rhs]), as_bound(values_[row.range]));
+    const auto [lower, upper] = row_interval(row.type, values_[row.rhs], values_[row.range]);
     if (!is_interval(lower, upper)) {
       fail(fmt::format("row {} gets the bounds [{}, {}]", quote(core_.row_names[i]), lower, upper));
     }

@@ -95,7 +95,7 @@ class CoreParser {
       int slot = core_.columns[column_].cost;
       if (row != core_.objective) {
         if (core_.rows[row].type == 'N') continue;
-        Core::Coefficient& entry = core_.coefficient(row, column_);
+        Core::Coefficient& entry = coefficient_in(row);
         entry.line = at_.line_number();
         slot = entry.slot;
       }
@@ -106,7 +106,16 @@ class CoreParser {
     }
   }
 
+  Core::Coefficient& coefficient_in(int row) {
+    last_columns_.resize(core_.rows.size(), -1);
+    if (last_columns_[row] >= column_) return core_.coefficient(row, column_);
+    last_columns_[row] = column_;
+    core_.coefficients.push_back({row, column_, core_.add_slot(0), 0});
+    return core_.coefficients.back();
+  }
+
   int find_or_add_column(std::string_view name) {
+    if (column_ >= 0 && core_.column_names[column_] == name) return column_;
     if (const int known = core_.column_names.find(name); known >= 0) return known;
     core_.columns.push_back({core_.add_slot(0), core_.add_slot(0), core_.add_slot(kNoBound)});
     origins_.push_back({in_integers_, at_.line_number()});
@@ -264,8 +273,9 @@ class CoreParser {
   std::optional<bool> stated_maximize_;
   bool name_says_max_ = false;
   Core core_;
-  std::vector<char> given_;      // by slot
-  std::vector<Origin> origins_;  // by column
+  std::vector<char> given_;        // by slot
+  std::vector<Origin> origins_;    // by column
+  std::vector<int> last_columns_;  // by row: the highest with an entry in it
   std::string objective_name_;
   std::string bound_set_;
   std::string_view latest_set_;
@@ -280,14 +290,22 @@ int Core::add_slot(double value) {
   return static_cast<int>(values.size() - 1);
 }
 
+void Core::index_coefficients() {
+  for (auto at = static_cast<int>(coefficient_index.size()); at < std::ssize(coefficients); ++at) {
+    coefficient_index.emplace(coefficient_key(coefficients[at].row, coefficients[at].column), at);
+  }
+}
+
 Core::Coefficient& Core::coefficient(int row, int column) {
+  index_coefficients();
   const auto [entry, is_new] = coefficient_index.try_emplace(coefficient_key(row, column),
                                                              static_cast<int>(coefficients.size()));
   if (is_new) coefficients.push_back({row, column, add_slot(0), 0});
   return coefficients[entry->second];
 }
 
-bool Core::lists(int row, int column) const {
+bool Core::lists(int row, int column) {
+  index_coefficients();
   const auto entry = coefficient_index.find(coefficient_key(row, column));
   return entry != coefficient_index.end() && coefficients[entry->second].line > 0;
 }

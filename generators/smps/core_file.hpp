@@ -39,7 +39,9 @@ struct Core {
   /// The entry of a constraint row; a new one is zero.
   Coefficient& coefficient(int row, int column);
   /// Whether the core file itself lists that entry.
-  [[nodiscard]] bool lists(int row, int column) const;
+  [[nodiscard]] bool lists(int row, int column);
+  /// Brings `coefficient_index` up to date. A file that lists each column in one piece needs none.
+  void index_coefficients();
 
   std::filesystem::path file;
   std::string name;

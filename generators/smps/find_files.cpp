@@ -3,11 +3,15 @@
 
 #include <algorithm>
 #include <array>
+#include <fstream>
 #include <optional>
 #include <utility>
 
+#include "generators/lp/mps_writer.hpp"
+#include "generators/smps/companions.hpp"
 #include "generators/smps/keywords.hpp"
 #include "generators/smps/smps.hpp"
+#include "generators/smps/time_file.hpp"
 #include "generators/text/line_reader.hpp"
 #include "generators/text/words.hpp"
 
@@ -110,8 +114,10 @@ Path pick_companion(FileKind kind, const std::vector<Path>& files, const std::st
     return std::pair(match, plain_name(file).extension() != ".MPS");
   };
   if (files.empty()) {
-    throw InputError(fmt::format("{}: found no {} file to go with it; name all three files",
-                                 given.string(), kKindNames[kind]));
+    throw InputError(fmt::format(
+        "{}: found no {} file to go with it; name all three files{}", given.string(),
+        kKindNames[kind],
+        kind_by_extension(given) == kCoreFile ? ", or give --flat to solve it alone" : ""));
   }
   const auto best = merit(std::ranges::max(files, {}, merit));
   std::vector<std::string> candidates;
@@ -124,7 +130,54 @@ Path pick_companion(FileKind kind, const std::vector<Path>& files, const std::st
                   given.string(), kKindNames[kind], fmt::join(candidates, ", ")));
 }
 
+bool is_our_export(const Path& file) {
+  std::string start(kMpsSignature.size(), ' ');
+  std::ifstream(file).read(start.data(), std::ssize(start));
+  return start == kMpsSignature;
+}
+
+/// Whether one of the time files divides this core into periods.
+bool has_periods(const Path& core_file, const std::vector<Path>& time_files) {
+  if (time_files.empty()) return false;
+  smps::Commentary unused;
+  const smps::Core core = smps::read_core(core_file, {}, unused);
+  return std::ranges::any_of(time_files, [&](const Path& time) {
+    try {
+      return smps::read_periods(time, core, unused).count() > 0;
+    } catch (const InputError&) {
+      return false;
+    }
+  });
+}
+
 }  // namespace
+
+// To solve a core alone would silently drop its scenarios, so a doubtful file counts as a core.
+bool smps::stands_alone(const Path& file) {
+  const Path extension = plain_name(file).extension();
+  std::error_code error;
+  if ((extension != ".MPS" && extension != ".LP") || !exists(file, error) ||
+      is_directory(file, error)) {
+    return false;
+  }
+  if (is_our_export(file)) return true;
+  const FilesByKind nearby = list_folder(file.parent_path());
+  const std::string stem = stem_of(file);
+  const auto has_other_core = [&](const std::string& other) {
+    return std::ranges::any_of(nearby[kCoreFile], [&](const Path& core) {
+      return stem_of(core) != stem && extends(other, stem_of(core));
+    });
+  };
+  for (const FileKind kind : {kTimeFile, kStochFile}) {
+    for (const Path& companion : nearby[kind]) {
+      const std::string own = stem_of(companion);
+      if (own == stem || ((extends(own, stem) || extends(stem, own)) && !has_other_core(own))) {
+        return false;
+      }
+    }
+  }
+  return extension == ".LP" || !has_periods(file, nearby[kTimeFile]);
+}
 
 SmpsFiles find_smps_files(std::span<const Path> given) {
   std::vector<std::string> notes;

@@ -101,7 +101,8 @@ void refuse_other_format(const LineReader& at) {
   const std::string word = upper_case(at.words()[0]);
   if (word.starts_with('\\') || word.starts_with("/*") || word.starts_with("MIN") ||
       word.starts_with("MAX")) {
-    at.fail("this is LP format, which is not read; write the core in MPS format");
+    at.fail(
+        "this is LP format; a core must be in MPS format, and a plain LP needs the extension .lp");
   }
   if (word.starts_with('<')) at.fail("this is HTML or XML, not SMPS");
   if (word.starts_with('{')) at.fail("this is JSON, not SMPS");

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
-#include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "generators/text/line_reader.hpp"
@@ -19,8 +20,7 @@ class Names {
 
   /// -1 if the name is unknown.
   [[nodiscard]] int find(std::string_view name) const {
-    const auto found = index_.find(name);
-    return found == index_.end() ? -1 : found->second;
+    return table_[place_of(name, hash_of(name))].index;
   }
   [[nodiscard]] bool contains(std::string_view name) const { return find(name) >= 0; }
 
@@ -39,18 +39,44 @@ class Names {
 
   /// Adds a `kind` of name that must be new.
   int add(std::string_view name, const char* kind, const LineReader& at) {
-    if (!index_.emplace(name, size()).second) at.fail("{} {} is defined twice", kind, quote(name));
+    const std::uint32_t hash = hash_of(name);
+    Cell& cell = table_[place_of(name, hash)];
+    if (cell.index >= 0) at.fail("{} {} is defined twice", kind, quote(name));
+    cell = {hash, size()};
     names_.emplace_back(name);
+    if (2 * names_.size() > table_.size()) double_table();
     return size() - 1;
   }
 
  private:
-  struct Hash : std::hash<std::string_view> {
-    using is_transparent = void;
+  // Open addressing, since a plain LP has millions of names and a node for each would cost most of
+  // the time to read it.
+  struct Cell {
+    std::uint32_t hash = 0;
+    int index = -1;
   };
 
+  static std::uint32_t hash_of(std::string_view name) {
+    return static_cast<std::uint32_t>(std::hash<std::string_view>()(name));
+  }
+
+  /// Of the cell with this name, or else of the empty one in which it belongs.
+  [[nodiscard]] std::size_t place_of(std::string_view name, std::uint32_t hash) const {
+    for (std::size_t place = hash;; ++place) {
+      place &= table_.size() - 1;
+      const Cell& cell = table_[place];
+      if (cell.index < 0 || (cell.hash == hash && names_[cell.index] == name)) return place;
+    }
+  }
+
+  void double_table() {
+    for (const Cell& cell : std::exchange(table_, std::vector<Cell>(2 * table_.size()))) {
+      if (cell.index >= 0) table_[place_of(names_[cell.index], cell.hash)] = cell;
+    }
+  }
+
   std::vector<std::string> names_;
-  std::unordered_map<std::string, int, Hash, std::equal_to<>> index_;
+  std::vector<Cell> table_ = std::vector<Cell>(8);
 };
 
 }  // namespace bqbench::smps

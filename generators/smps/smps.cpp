@@ -78,6 +78,24 @@ ParsedSmps::ParsedSmps(const SmpsFiles& files, const SmpsOptions& options, int r
   refuse_if_too_large(*this, files, options.sample);
 }
 
+std::vector<std::string> name_nodes(const smps::EventTree& events, const smps::Names& scenarios,
+                                    int last_stage) {
+  if (scenarios.size() == 0) return {};
+  constexpr int kNone = -1;
+  constexpr int kSeveral = -2;
+  std::vector<int> scenario(events.nodes().size(), kNone);
+  std::vector<std::string> names(scenario.size());
+  for (std::size_t id = scenario.size(); id-- > 0;) {
+    const smps::EventTree::Node& node = events.nodes()[id];
+    if (node.stage == last_stage) scenario[id] = node.scenario_node;
+    if (scenario[id] >= 0) names[id] = printable(scenarios[scenario[id]]);
+    if (node.parent < 0) continue;
+    int& above = scenario[node.parent];
+    above = above == kNone || above == scenario[id] ? scenario[id] : kSeveral;
+  }
+  return names;
+}
+
 }  // namespace
 
 SmpsProblem read_smps(const SmpsFiles& files, const SmpsOptions& options, const Communicator& comm,
@@ -98,6 +116,7 @@ SmpsProblem read_smps(const SmpsFiles& files, const SmpsOptions& options, const 
     problem.rows += std::ssize(assembler->stages()[node.stage].rows);
     problem.columns += std::ssize(assembler->stages()[node.stage].columns);
   }
+  problem.scenario_names = name_nodes(*events, parsed->randomness.scenario_names, last_stage);
   problem.notes = parsed->commentary.notes;
   problem.warnings = parsed->commentary.warnings;
   if (options.sample > 0) {

@@ -45,6 +45,9 @@ struct SmpsProblem {
   std::int64_t columns = 0;
   std::vector<std::string> notes = {};     ///< plain readings, such as rounded probabilities
   std::vector<std::string> warnings = {};  ///< the problem may not be the one that was meant
+  /// By node id: the one scenario of a SCENARIOS section that passes through the node, or else the
+  /// empty name. None without such a section.
+  std::vector<std::string> scenario_names = {};
 };
 
 /// Collective. Every rank reads the files, and fills the nodes that it holds.

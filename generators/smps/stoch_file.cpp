@@ -313,6 +313,7 @@ class StochParser {
       for (double& chance : distribution.probabilities) chance /= sums_[d].total();
       settle_stage(distribution);
     }
+    result_.scenario_names = std::move(scenario_names_);
     return std::move(result_);
   }
 

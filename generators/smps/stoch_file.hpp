@@ -13,6 +13,7 @@ namespace bqbench::smps {
 struct Randomness {
   ScenarioTree scenarios;  ///< a single path if the file has none
   std::vector<Distribution> distributions = {};
+  Names scenario_names = {};  ///< by leaf of `scenarios`; none if the file has none
 };
 
 /// Probabilities are scaled to sum to one. Marks the core's random coefficients.

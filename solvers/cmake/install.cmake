@@ -32,8 +32,12 @@ set(public_headers
   generators/lp/random_lp.hpp
   generators/matrix_market/instance_folder.hpp
   generators/models/models.hpp
+  generators/plain/plain_lp.hpp
+  generators/problem/open_problem.hpp
+  generators/problem/solution_table.hpp
   generators/random/random_instance.hpp
-  generators/smps/smps.hpp)
+  generators/smps/smps.hpp
+  generators/structure/structured_lp.hpp)
 foreach(header IN LISTS public_headers)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES ${header} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bqbench/${folder}")

@@ -37,7 +37,8 @@ LAYERS = {
 # What a folder or a file may include beyond its layers.
 ALSO = {
     "experiments/": ("solvers/", "generators/", "bqbench_build.hpp"),
-    "generators/": ("generators/", "solvers/parallel/", "solvers/model/"),
+    "generators/": ("generators/", "solvers/parallel/", "solvers/model/",
+                    "solvers/linalg/lists.hpp"),
     "solvers/ipm/": ("solvers/ipm/iteration.hpp",),
     "solvers/parallel/": ("solvers/model/errors.hpp",),
     "solvers/backends/builtin.cpp": ("solvers/backends/",),

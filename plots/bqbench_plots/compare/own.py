@@ -11,7 +11,7 @@ from . import ranking, solves
 
 
 def is_own(solve: Solve) -> bool:
-    return solve.experiment in OWN_PROBLEMS or solve.instance.kind == "smps"
+    return solve.experiment in OWN_PROBLEMS or solve.instance.kind in ("smps", "plain")
 
 
 def _by_solves(runs: Sequence[Solve]) -> str:

@@ -1,0 +1,104 @@
+#include "generators/problem/open_problem.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "generators/smps/companions.hpp"
+#include "generators/text/text_file.hpp"
+
+namespace bqbench {
+namespace {
+
+using Paths = std::vector<std::filesystem::path>;
+
+struct ArrangedFile {
+  StructuredLp lp;
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+};
+
+ArrangedFile read_and_arrange(const std::filesystem::path& file, const OpenOptions& options) {
+  if (options.smps.sample != 0) {
+    throw InputError(fmt::format("{}: a plain LP has no distribution to sample", file.string()));
+  }
+  PlainLpFile read = read_plain_lp(file, options.smps.maximize);
+  const bool stated = !options.dec.empty();
+  const TreeLabels labels = stated ? read_dec(options.dec, read.lp) : TreeLabels();
+  if (options.on_read) options.on_read();
+  StructuredLp lp = within_memory(file, [&] {
+    if (!stated) return StructuredLp(std::move(read.lp));
+    try {
+      return StructuredLp(std::move(read.lp), labels);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", options.dec.string(), error.what()));
+    }
+  });
+  // The method takes no linking rows.
+  if (lp.summary().linking_rows > 0) lp = StructuredLp(lp.plain(), {{-1}});
+  const std::string source = stated ? options.dec.string() + ": states" : file.string() + ": found";
+  read.notes.push_back(lp.summary().stages > 1
+                           ? fmt::format("{} {}", source, lp.describe())
+                           : source + " no scenarios, so the LP is solved as one node");
+  return {lp, std::move(read.notes), std::move(read.warnings)};
+}
+
+OpenedProblem open_plain(const std::filesystem::path& file, const OpenOptions& options,
+                         const Communicator& comm, Split split) {
+  std::optional<ArrangedFile> read;
+  comm.agree([&] { read = read_and_arrange(file, options); });
+  const PlainLp& plain = read->lp.plain();
+  return {read->lp.program(comm, split),
+          read->lp,
+          plain.rows(),
+          plain.columns(),
+          {},
+          std::move(read->notes),
+          std::move(read->warnings)};
+}
+
+OpenedProblem open_smps(const Paths& files, const OpenOptions& options, const Communicator& comm,
+                        Split split) {
+  SmpsProblem read = read_smps({files[0], files[1], files[2]}, options.smps, comm, split);
+  return {std::move(read.program),
+          {},
+          read.rows,
+          read.columns,
+          std::move(read.scenario_names),
+          std::move(read.notes),
+          std::move(read.warnings)};
+}
+
+}  // namespace
+
+Paths find_problem_files(std::span<const std::filesystem::path> given, bool flat,
+                         std::vector<std::string>& notes) {
+  if (flat && given.size() != 1) {
+    throw InputError(fmt::format("a plain LP is one file, but {} were given", given.size()));
+  }
+  if (flat || (given.size() == 1 && smps::stands_alone(given[0]))) return {given[0]};
+  const SmpsFiles files = find_smps_files(given, notes);
+  return {files.core, files.time, files.stoch};
+}
+
+OpenedProblem open_problem(std::span<const std::filesystem::path> given, const OpenOptions& options,
+                           const Communicator& comm, Split split) {
+  std::vector<std::string> notes;
+  Paths files;
+  comm.agree(
+      [&] { files = find_problem_files(given, options.flat || !options.dec.empty(), notes); });
+  OpenedProblem problem = files.size() == 1 ? open_plain(files[0], options, comm, split)
+                                            : open_smps(files, options, comm, split);
+  problem.notes.insert(problem.notes.begin(), notes.begin(), notes.end());
+  return problem;
+}
+
+std::vector<StageSize> problem_stage_sizes(std::span<const std::filesystem::path> given,
+                                           const OpenOptions& options) {
+  std::vector<std::string> notes;
+  const Paths files = find_problem_files(given, options.flat || !options.dec.empty(), notes);
+  if (files.size() == 1) return read_and_arrange(files[0], options).lp.stage_sizes();
+  return smps_stage_sizes({files[0], files[1], files[2]}, options.smps);
+}
+
+}  // namespace bqbench

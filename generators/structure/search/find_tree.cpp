@@ -1,0 +1,132 @@
+#include "generators/structure/search/find_tree.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "generators/structure/search/division.hpp"
+
+namespace bqbench::structure {
+namespace {
+
+Partition one_node(int vertices) {
+  Partition whole{{-1}, {{0, vertices}, std::vector<int>(vertices)}};
+  std::iota(whole.members.items.begin(), whole.members.items.end(), 0);
+  return whole;
+}
+
+/// The vertices that no child has.
+std::vector<int> kept_by_parent(const Graph& graph, const Division& division) {
+  std::vector<char> given(graph.size());
+  for (const std::vector<int>& child : division.children) {
+    for (const int vertex : child) given[vertex] = 1;
+  }
+  std::vector<int> kept;
+  for (int vertex = 0; vertex < graph.size(); ++vertex) {
+    if (given[vertex] == 0) kept.push_back(vertex);
+  }
+  return kept;
+}
+
+/// The children must hold most of the work, and share it. Each pays for the parent's columns.
+bool pays(const Graph& graph, const Division& division, const std::vector<int>& kept,
+          std::size_t largest_child) {
+  double mass = 0;
+  double columns = 0;
+  for (const int vertex : kept) {
+    mass += graph.mass(vertex);
+    columns += graph.is_row(vertex) ? 0 : 1;
+  }
+  return mass <= 0.6 * graph.mass() && static_cast<double>(largest_child) <= 0.85 * graph.size() &&
+         columns * static_cast<double>(division.children.size()) <= 16 * graph.mass();
+}
+
+/// Appends a subtree of the root, whose members are indices into `vertices`.
+void graft(const Partition& subtree, const std::vector<int>& vertices, Partition& tree) {
+  const auto offset = static_cast<int>(tree.parent.size());
+  for (int node = 0; node < subtree.members.size(); ++node) {
+    tree.parent.push_back(node == 0 ? 0 : offset + subtree.parent[node]);
+    for (const int member : subtree.members[node]) tree.members.items.push_back(vertices[member]);
+    tree.members.close_list();
+  }
+}
+
+/// Rows cut many an LP into parts, so they count only if they are few and the parts alike.
+bool is_second_stage(const Graph& graph, const Division& division) {
+  return division.linking_rows <= division.linking_columns ||
+         (division.kinship <= Kinship::close && division.linking_rows <= 8 + graph.rows / 16);
+}
+
+/// Within a scenario a further stage needs linking columns. Rows would gain little, and shut out
+/// most back-ends.
+bool is_later_stage(const Division& division) {
+  const int spare_rows = division.kinship == Kinship::twins ? 4 : 0;
+  return division.kinship != Kinship::unlike && division.linking_columns > 0 &&
+         division.linking_rows <= division.linking_columns + spare_rows;
+}
+
+// Like scenarios are searched once, so the cost falls from stage to stage.
+Partition tree_of(const Graph& graph, bool is_root) {
+  const Division division = divide(graph);
+  const auto& children = division.children;
+  if (children.empty() ||
+      !(is_root ? is_second_stage(graph, division) : is_later_stage(division))) {
+    return one_node(graph.size());
+  }
+  const std::vector<int>& largest =
+      *std::ranges::max_element(children, {}, &std::vector<int>::size);
+  Partition tree{{-1}, {{0}, kept_by_parent(graph, division)}};
+  if (!pays(graph, division, tree.members.items, largest.size())) return one_node(graph.size());
+  tree.members.close_list();
+  tree.members.items.reserve(graph.size());
+
+  Subgraphs subgraphs(graph);
+  Graph searched = subgraphs.of(largest);
+  Partition subtree = tree_of(searched, false);
+  const bool deeper = subtree.parent.size() > 1;
+  if (!deeper && division.kinship >= Kinship::uneven && (!is_root || children.size() < 3))
+    return one_node(graph.size());
+  for (const std::vector<int>& child : children) {
+    if (!deeper) {
+      if (child.size() != subtree.members.items.size()) {
+        subtree = one_node(static_cast<int>(child.size()));
+      }
+    } else if (Graph part = subgraphs.of(child); !part.mirrors(searched)) {
+      searched = std::move(part);
+      subtree = tree_of(searched, false);
+    }
+    graft(subtree, child, tree);
+  }
+  return tree;
+}
+
+Partition stage_by_stage(const Partition& tree) {
+  const std::vector<int> depth = TreeShape{tree.parent, {}, {}}.depths();
+  std::vector<int> order(depth.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int node) { return depth[node]; });
+  std::vector<int> id(order.size());
+  Partition sorted;
+  sorted.members.items.reserve(tree.members.items.size());
+  for (const int node : order) {
+    id[node] = sorted.members.size();
+    sorted.parent.push_back(node == 0 ? -1 : id[tree.parent[node]]);
+    const std::span<const int> members = tree.members[node];
+    sorted.members.items.insert(sorted.members.items.end(), members.begin(), members.end());
+    sorted.members.close_list();
+  }
+  return sorted;
+}
+
+}  // namespace
+
+Partition find_tree(const PlainLp& lp) {
+  // The graph lists each entry twice.
+  if (lp.values.size() > std::numeric_limits<int>::max() / 2) {
+    return one_node(lp.rows() + lp.columns());
+  }
+  return stage_by_stage(tree_of(graph_of(lp), true));
+}
+
+}  // namespace bqbench::structure
