@@ -4,8 +4,8 @@ namespace bqbench {
 
 /// What a step does, as its back-end states it. A simulated rank is charged for it.
 ///
-/// It must follow from the node's sizes and patterns alone: not from its values, the processor,
-/// the BLAS, or the other nodes on its rank.
+/// It must follow from the sizes and patterns of a rank's nodes alone: not from their values, the
+/// processor or the BLAS.
 struct NodeWork {
   double calls = 0;  ///< of kernels, each of which has a fixed cost
   double flops = 0;

@@ -45,7 +45,7 @@ Prediction predict_by_analysis(const Tree& tree, const Census& census) {
     const Front& front = analysis.fronts()[k];
     flops += nodes[k] * front.flops;
     seconds += nodes[k] * seconds_of(nodes[k], front.flops,
-                                     static_cast<double>(front.panels.factor_entries()),
+                                     static_cast<double>(front.panels.factor_entries),
                                      front.terms.a_entries() + front.terms.link.entries(),
                                      front.unknowns.rows + front.unknowns.columns);
   }
@@ -114,8 +114,8 @@ std::function<void(double bytes)> memory_check(const Communicator& comm) {
 }
 
 std::string summarize(const Tree& tree, const Analysis& analysis) {
-  std::array<double, 7> sums{analysis.bytes()};
-  auto& [bytes, flops, by_metis, by_camd, dense_columns, deferred, tenders] = sums;
+  std::array<double, 8> sums{analysis.bytes()};
+  auto& [bytes, flops, by_metis, by_camd, dense_columns, deferred, tenders, dealt] = sums;
   for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
     if (!tree.node(i).owned) continue;
     const Front& front = analysis.front(i);
@@ -123,6 +123,7 @@ std::string summarize(const Tree& tree, const Analysis& analysis) {
     (front.method == "METIS" ? by_metis : by_camd) += 1;
     dense_columns += front.unknowns.dense_columns;
     deferred += front.unknowns.deferred();
+    dealt += front.deal ? 1 : 0;
     tenders += front.tenders ? 1 : 0;
   }
   tree.comm().sum(sums);
@@ -132,21 +133,12 @@ std::string summarize(const Tree& tree, const Analysis& analysis) {
   if (dense_columns > 0) text += fmt::format("{} long columns kept in L; ", dense_columns);
   if (deferred > 0) text += fmt::format("{} unknowns deferred; ", deferred);
   if (tenders > 0) text += fmt::format("tenders in {} nodes; ", tenders);
+  if (const std::optional<Deal>& deal = analysis.front(0).deal) {
+    text += fmt::format("root split over {} ranks; ", deal->owners.count);
+    --dealt;
+  }
+  if (dealt > 0) text += fmt::format("{} inner nodes split; ", dealt);
   return text;
-}
-
-NodeWork factorize_work(const Front& front) {
-  const auto entries =
-      static_cast<double>(2 * front.panels.factor_entries() + front.panels.schur_entries() +
-                          front.terms.a_entries() + front.terms.link.entries());
-  return {static_cast<double>(front.panels.all.size() + front.panels.updates.entries()),
-          front.flops, entries * sizeof(double)};
-}
-
-NodeWork substitution_work(const Front& front) {
-  const auto entries = static_cast<double>(front.panels.factor_entries());
-  return {static_cast<double>(front.panels.first_schur), 2 * entries,
-          (entries + 2 * front.unknowns.size) * sizeof(double)};
 }
 
 }  // namespace bqbench::sparse

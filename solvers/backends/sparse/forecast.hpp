@@ -4,7 +4,6 @@
 #include <span>
 #include <string>
 
-#include "solvers/backends/node_work.hpp"
 #include "solvers/backends/registry.hpp"
 #include "solvers/backends/sparse/analysis/analysis.hpp"
 
@@ -25,9 +24,5 @@ std::function<void(double bytes)> memory_check(const Communicator& comm);
 /// The forecast for all ranks together and what the analysis chose, each ending in "; ".
 /// Collective.
 std::string summarize(const Tree& tree, const Analysis& analysis);
-
-NodeWork factorize_work(const Front& front);
-/// Of either pass.
-NodeWork substitution_work(const Front& front);
 
 }  // namespace bqbench::sparse

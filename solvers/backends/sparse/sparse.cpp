@@ -18,8 +18,10 @@
 #include "solvers/backends/augmented_backend.hpp"
 #include "solvers/backends/effort.hpp"
 #include "solvers/backends/sparse/forecast.hpp"
+#include "solvers/backends/sparse/numeric/fan_in.hpp"
 #include "solvers/backends/sparse/numeric/parent_exchange.hpp"
 #include "solvers/backends/sparse/numeric/schedule.hpp"
+#include "solvers/backends/sparse/numeric/work.hpp"
 #include "solvers/model/normal_matrix.hpp"
 
 namespace bqbench {
@@ -30,18 +32,20 @@ namespace {
 /// parent cost the same digits; refinement then restores them.
 constexpr PivotRule kPlainPivots{.tiny = 1e-11, .floor = 1e-8};
 
-using WorkOf = NodeWork (*)(const Front&);
-
 class SparseBackend final : public AugmentedBackend, public StatesEffort {
  public:
-  explicit SparseBackend(BackendOptions options) : options_(std::move(options)) {}
+  SparseBackend(BackendOptions options, bool always_deal)
+      : options_(std::move(options)), always_deal_(always_deal) {}
 
   void analyze(const Tree& tree) override {
     tree_ = &tree;
     sweep_ = Sweep(tree, options_.observer);
     schedule_.reset();
-    analysis_.emplace(tree, AnalysisOptions{memory_check(tree.comm()), options_.progress});
+    analysis_.emplace(tree,
+                      AnalysisOptions{memory_check(tree.comm()), options_.progress, always_deal_});
+    counter_ = WorkCounter(options_.observer, tree, *analysis_);
     set_ = common_instruction_set(tree.comm());
+    panel_kernels_ = panel_kernels_for(set_);
     tree.comm().agree([&] {
       schedule_.emplace(tree, *analysis_, kernels_for(set_));
       delta_.resize(tree.rows());
@@ -79,7 +83,7 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
 
   [[nodiscard]] Effort effort() const override {
     return effort_of_nodes(*tree_, [&](const Node& node) {
-      return Effort{static_cast<double>(front_of(node).panels.factor_entries()),
+      return Effort{static_cast<double>(front_of(node).panels.factor_entries),
                     front_of(node).flops};
     });
   }
@@ -107,30 +111,35 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
   void eliminate(std::span<const double> d, std::span<const double> delta, PivotRule rule) {
     d_ = d.data();
     const Workspace& room = schedule_->workspace();
-    sum_upwards(schedule_->hessians(), room.schur, &Route::schur, factorize_work,
-                [&](const Group& group, const Batch& batch) {
-                  const auto failed = group.kernels.factorize(batch, room, d_, delta.data(), rule);
-                  for (int lane = 0; failed >> lane != 0; ++lane) {
-                    if ((failed >> lane) % 2 == 0) continue;
-                    sweep_.note_breakdown(tree_->node(group.occupant(batch, lane).node));
-                  }
-                });
+    const auto factorize_batch = [&](const Wave& wave, const Group& group, const Batch& batch) {
+      const std::uint32_t failed =
+          batch.front->deal ? !fan_in(wave, batch).factorize(d_, delta.data(), rule)
+                            : group.kernels.factorize(batch, room, d_, delta.data(), rule);
+      for (int lane = 0; failed >> lane != 0; ++lane) {
+        if ((failed >> lane) % 2 == 0) continue;
+        sweep_.note_breakdown(tree_->node(group.occupant(batch, lane).node));
+      }
+    };
+    sum_upwards(schedule_->hessians(), room.schur, &Route::schur, factorize_work, factorize_batch);
     sweep_.throw_if_broken("L D L^T met a pivot that is zero or not finite");
   }
 
   void substitute(const SolveVectors& vectors) {
     const Workspace& room = schedule_->workspace();
-    sum_upwards(schedule_->coupled(), room.links, &Route::links, substitution_work,
-                [&](const Group& group, const Batch& batch) {
-                  group.kernels.solve_up(batch, room, vectors);
+    const auto work = [&](const Front& front) { return solve_work(front, vectors.f != nullptr); };
+    sum_upwards(schedule_->coupled(), room.links, &Route::links, work,
+                [&](const Wave& wave, const Group& group, const Batch& batch) {
+                  batch.front->deal ? fan_in(wave, batch).solve_up(vectors)
+                                    : group.kernels.solve_up(batch, room, vectors);
                 });
     // Backwards, since the last batches are still in the cache.
     sweep_.down([&](const Wave& wave) {
-      state_work(wave, substitution_work);
       for (const Group& group : schedule_->groups(wave)) {
+        state_work(group, work);
         for (auto batch = group.batches.rbegin(); batch != group.batches.rend(); ++batch) {
           exchange_.fetch(group, *batch, schedule_->coupled(), room.links);
-          group.kernels.solve_down(*batch, room, vectors);
+          batch->front->deal ? fan_in(wave, *batch).solve_down(vectors)
+                             : group.kernels.solve_down(*batch, room, vectors);
         }
       }
     });
@@ -138,29 +147,39 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
 
   /// Runs `kernel` on every batch from the leaves up. It adds to `terms`, whose lanes are moved
   /// into the parents' `sums` at the end of each run of siblings.
-  template <class Kernel>
+  template <class WorkOf, class Kernel>
   void sum_upwards(NodeArray& sums, double* terms, Places Route::*places, WorkOf work,
                    Kernel kernel) {
     sums.clear();
     sweep_.up([&](const Wave& wave, const Team& team) { team.sum(sums.of(wave)); },
               [&](const Wave& wave) {
-                state_work(wave, work);
                 for (const Group& group : schedule_->groups(wave)) {
+                  state_work(group, work);
                   const Route& route = *group.occupants.front().route;
                   std::fill_n(terms, (route.*places).terms * group.kernels.lanes, 0.0);
                   for (const Batch& batch : group.batches) {
-                    kernel(group, batch);
+                    kernel(wave, group, batch);
                     exchange_.give(group, batch, terms, places, sums);
                   }
                 }
               });
   }
 
-  void state_work(const Wave& wave, WorkOf work) const {
-    sweep_.state_work(wave, [&](const Node& node) { return work(front_of(node)); });
+  [[nodiscard]] FanIn fan_in(const Wave& wave, const Batch& batch) const {
+    return {batch, schedule_->workspace(), panel_kernels_, tree_->comm(), sweep_, wave, counter_};
+  }
+
+  /// `FanIn` states its own, between its messages.
+  template <class WorkOf>
+  void state_work(const Group& group, WorkOf work) const {
+    const Front& front = *group.batches.front().front;
+    if (!front.deal) counter_.state(group.nodes, [&] { return work(front); });
   }
 
   BackendOptions options_;
+  WorkCounter counter_;
+  bool always_deal_;
+  PanelKernels panel_kernels_{};
   InstructionSet set_ = common_instruction_set();
   const Tree* tree_ = nullptr;
   Sweep sweep_;
@@ -178,19 +197,21 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
 }  // namespace
 }  // namespace sparse
 
+std::unique_ptr<Backend> create_sparse_backend(const BackendOptions& options, bool always_deal) {
+  return std::make_unique<sparse::SparseBackend>(options, always_deal);
+}
+
 BackendInfo bq_sparse_backend() {
-  return {.name = "bq-sparse",
-          .summary = "BQ on sparse blocks, one node to a SIMD lane",
-          .create =
-              [](const BackendOptions& options) {
-                return std::make_unique<sparse::SparseBackend>(options);
-              },
-          .cost = sparse::cost_before_analysis,
-          .distributed = true,
-          .family = "bq",
-          .predict = sparse::predict,
-          .extends_precision = true,
-          .linking_rows = true};
+  return {
+      .name = "bq-sparse",
+      .summary = "BQ on sparse blocks, one node to a SIMD lane",
+      .create = [](const BackendOptions& options) { return create_sparse_backend(options, false); },
+      .cost = sparse::cost_before_analysis,
+      .distributed = true,
+      .family = "bq",
+      .predict = sparse::predict,
+      .extends_precision = true,
+      .linking_rows = true};
 }
 
 }  // namespace bqbench

@@ -169,9 +169,9 @@ class Analysis::Walk {
         reserve(kBytesPerSchurEntry * ordering.tree.schur_entries());
         const Block& t = tree_.node(some.front()).t;
         const Outline narrow({sample.a, Tenders::identity_for(t)}, hessian);
-        add_front(narrow, order(sample, narrow, in_tree), {}, some).link_through(t);
+        add_front(wave, narrow, order(sample, narrow, in_tree), {}, some).link_through(t);
       } else {
-        add_front(outline, ordering, deferred, some);
+        add_front(wave, outline, ordering, deferred, some);
       }
     }
   }
@@ -212,19 +212,22 @@ class Analysis::Walk {
     return std::ranges::all_of(nodes, [&](int i) { return values(i) == values(nodes.front()); });
   }
 
-  Front& add_front(const Outline& outline, const Ordering& ordering,
+  Front& add_front(const Wave& wave, const Outline& outline, const Ordering& ordering,
                    const std::vector<int>& deferred, const std::vector<int>& nodes) {
     const auto bytes = [&](double factor_entries, double schur_entries) {
       return static_cast<double>(nodes.size() * sizeof(double)) * factor_entries +
              kBytesPerSchurEntry * schur_entries;
     };
     const EliminationTree& counts = ordering.tree;
-    options_.check_memory(result_.bytes_ +
-                          bytes(counts.entries(), deferred.empty() ? counts.schur_entries() : 0));
+    options_.check_memory(result_.bytes_ + bytes(counts.entries() / wave.holders.count,
+                                                 deferred.empty() ? counts.schur_entries() : 0));
     const auto index = static_cast<int>(result_.fronts_.size());
     Front& front = result_.fronts_.emplace_back(outline, ordering, deferred);
-    reserve(
-        bytes(front.panels.factor_entries() + front.unknowns.pivots, front.panels.schur_entries()));
+    if (wave.shared() && deferred.empty()) {  // a deferred pivot needs all its terms on one rank
+      front.deal = Deal::of(front.panels, wave.holders, options_.always_deal);
+      if (front.deal) front.deal->keep_share(front.panels, tree_.comm().rank());
+    }
+    reserve(bytes(front.panels.held_entries + front.unknowns.pivots, front.panels.schur_entries));
     for (const int i : nodes) {
       result_.front_of_[i] = index;
       if (const int parent = tree_.node(i).parent; front.unknowns.deferred() > 0) {

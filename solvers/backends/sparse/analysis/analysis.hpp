@@ -15,6 +15,8 @@ struct AnalysisOptions {
   std::function<void(double bytes)> check_memory = [](double /*bytes*/) {};
   /// Hears a line about each step, once the analysis is forecast to take over a second.
   std::function<void(const std::string&)> progress = {};
+  /// For tests: a `Deal` for every shared node that can have one, whether or not it pays.
+  bool always_deal = false;
 };
 
 /// The fronts of one rank's nodes. Nodes of a wave share one if their blocks and their children's

@@ -8,7 +8,7 @@ namespace {
 
 std::vector<Coordinate> named_schur_pattern(const Front& front, const std::vector<int>& names) {
   std::vector<Coordinate> pattern;
-  pattern.reserve(front.panels.schur_entries());
+  pattern.reserve(front.panels.schur_entries);
   for (const Panel& panel : front.panels.schur()) {
     const auto name = [&](int i) {
       return names[front.panels.position[panel.rows + i] - front.unknowns.pivots];
@@ -37,9 +37,7 @@ Front::Front(const Outline& outline, const Ordering& ordering, const std::vector
       early_rows(ordering.early_rows) {
   const auto square = [](double count) { return count * count; };
   for (int j = 0; j < unknowns.columns; ++j) flops += square(terms.simple.length(j));
-  for (const Panel& panel : panels.factor()) {
-    for (int c = 0; c < panel.width; ++c) flops += square(panel.height - c);
-  }
+  for (const Panel& panel : panels.factor()) flops += panel.flops();
 
   std::vector<bool> is_bare(unknowns.rows, true);
   outline.a.for_each([&](int row, int column, double /*value*/) {

@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
+#include "solvers/backends/sparse/analysis/deal.hpp"
 #include "solvers/backends/sparse/analysis/ordering.hpp"
-#include "solvers/backends/sparse/analysis/panels.hpp"
 #include "solvers/backends/sparse/analysis/tenders.hpp"
 
 namespace bqbench::sparse {
@@ -30,6 +30,7 @@ struct Front {
   Terms terms;
   Panels panels;
   std::optional<Tenders> tenders;
+  std::optional<Deal> deal;
   Lists<int> hessian;          ///< the children's pattern: rows by column
   std::vector<int> bare_rows;  ///< that come before all their columns, so their pivots are delta
   double flops = 0;            ///< of a factorization, with those on explicit zeros

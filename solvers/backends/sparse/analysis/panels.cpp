@@ -112,8 +112,10 @@ std::vector<Supernode> amalgamated(std::vector<Supernode> nodes, double padding,
       const double height = top.last - top.first + static_cast<double>(top.below.size());
       const double added = width * ((width + 1) / 2 + height);
       const std::span outside(std::ranges::lower_bound(node.below, top.last), node.below.end());
-      // The second test keeps a large supernode from spending its allowance on tiny neighbours.
-      if (nonzeros + node.entries() >= (1 - padding) * (top.entries() + added) &&
+      // Zeros that only start another panel would buy nothing.
+      const bool overflows = (top.last - top.first) % kWidestPanel == 0 && node.entries() < added;
+      // A large supernode must not spend its allowance on tiny neighbours.
+      if (!overflows && nonzeros + node.entries() >= (1 - padding) * (top.entries() + added) &&
           node.entries() >= (1 - 2 * padding) * added &&
           std::ranges::includes(top.below, outside)) {
         top.first = node.first;
@@ -153,8 +155,8 @@ std::vector<Supernode> schur_pattern(const Numbering& unknowns, const Terms& ter
   return columns;
 }
 
-/// Cuts supernodes into panels, which share their lists of rows.
-void append_panels(Panels& panels, const std::vector<Supernode>& nodes) {
+/// Cuts supernodes into panels, which share their lists of rows. Returns their entries.
+std::ptrdiff_t append_panels(Panels& panels, const std::vector<Supernode>& nodes) {
   std::ptrdiff_t start = 0;
   for (const Supernode& node : nodes) {
     std::vector<int>& position = panels.position;
@@ -169,6 +171,7 @@ void append_panels(Panels& panels, const std::vector<Supernode>& nodes) {
       start = panels.all.back().end();
     }
   }
+  return start;
 }
 
 Lists<Update> list_updates(const Panels& panels) {
@@ -193,9 +196,10 @@ Lists<Update> list_updates(const Panels& panels) {
 Panels::Panels(const Numbering& unknowns, const Terms& terms) {
   constexpr double kPadding = 0.15;
   const std::vector<Supernode> own = amalgamated(factor_pattern(unknowns, terms), kPadding, 0);
-  append_panels(*this, own);
+  held_entries = factor_entries = append_panels(*this, own);
   first_schur = static_cast<int>(all.size());
-  append_panels(*this, amalgamated(schur_pattern(unknowns, terms, own), 0, unknowns.own));
+  schur_entries =
+      append_panels(*this, amalgamated(schur_pattern(unknowns, terms, own), 0, unknowns.own));
   updates = list_updates(*this);
 }
 

@@ -22,6 +22,17 @@ struct Panel {
     return start + c * height - c * (c + 1) / 2;
   }
   [[nodiscard]] std::ptrdiff_t end() const { return column(width) + width; }
+  /// To factorize it and apply its updates.
+  [[nodiscard]] double flops() const {
+    return squares_up_to(height) - squares_up_to(height - width);
+  }
+  /// To factorize it.
+  [[nodiscard]] double inner_flops() const {
+    return flops() - width * static_cast<double>(height - width) * (height - width);
+  }
+
+ private:
+  static double squares_up_to(double n) { return n * (n + 1) * (2 * n + 1) / 6; }
 };
 
 /// So that a panel's share of an update stays in the cache.
@@ -40,18 +51,14 @@ struct Panels {
 
   [[nodiscard]] std::span<const Panel> factor() const { return std::span(all).first(first_schur); }
   [[nodiscard]] std::span<const Panel> schur() const { return std::span(all).subspan(first_schur); }
-  [[nodiscard]] std::ptrdiff_t factor_entries() const { return entries_of(factor()); }
-  [[nodiscard]] std::ptrdiff_t schur_entries() const { return entries_of(schur()); }
 
   std::vector<Panel> all;  ///< a deferred unknown is a panel by itself
   int first_schur = 0;
   std::vector<int> position;  ///< of the panels' rows
   Lists<Update> updates;      ///< by panel
-
- private:
-  static std::ptrdiff_t entries_of(std::span<const Panel> some) {
-    return some.empty() ? 0 : some.back().end();
-  }
+  std::ptrdiff_t factor_entries = 0;
+  std::ptrdiff_t held_entries = 0;  ///< of L on this rank, which are fewer after a `Deal`
+  std::ptrdiff_t schur_entries = 0;
 };
 
 }  // namespace bqbench::sparse

@@ -53,19 +53,37 @@ class Elimination {
     for (int p = 0, panels = static_cast<int>(front_.panels.all.size()); p < panels; ++p) {
       const Panel& panel = front_.panels.all[p];
       if (panel.first >= front_.unknowns.own && front_.panels.updates.length(p) == 0) continue;
-      const bool in_factor = p < front_.panels.first_schur;
-      const Array values = in_factor ? factor_ : schur_;
-      const int* rows = front_.panels.position.data() + panel.rows;
-      for (int i = 0, height = panel.height; i < height; ++i) place_[rows[i]] = i;
-      if (panel.first < front_.unknowns.own) assemble(panel, values, a);
-      if (front_.panels.updates.length(p) > 0)
-        update_.apply(front_.panels.updates[p], panel, values);
-      if (in_factor) {
+      update(p, panel.first < front_.unknowns.own, a);
+      if (p < front_.panels.first_schur) {
         failure = hn::Add(failure, factorize(panel));
       } else if (panel.first < front_.unknowns.own) {
         // Only here are the terms of a deferred pivot known.
         schur_.set(panel.start, repaired(schur_[panel.start], panel.first));
       }
+    }
+    return failure;
+  }
+
+  /// Applies the updates of panel p, after assembling it if `own`.
+  template <class Values>
+  HWY_INLINE void update(int p, bool own, Values a) const {
+    const Panel& panel = front_.panels.all[p];
+    const Array values = p < front_.panels.first_schur ? factor_ : schur_;
+    const int* rows = front_.panels.position.data() + panel.rows;
+    for (int i = 0, height = panel.height; i < height; ++i) place_[rows[i]] = i;
+    if (own) assemble(panel, values, a);
+    if (front_.panels.updates.length(p) > 0) update_.apply(front_.panels.updates[p], panel, values);
+  }
+
+  /// Strip by strip, each updated by those before it. Returns as `run` does.
+  [[nodiscard]] HWY_NOINLINE Vector factorize(const Panel& panel) const {
+    Vector failure = hn::Zero(Tag());
+    for (int c = 0; c < panel.width; c += kStrip) {
+      const int width = std::min(kStrip, panel.width - c);
+      if (c > 0) update_.apply_within(panel, c, width);
+      with_width(width, [&](auto fixed) HWY_ATTR {
+        failure = hn::Add(failure, this->template factorize_strip<fixed()>(panel, c));
+      });
     }
     return failure;
   }
@@ -136,19 +154,6 @@ class Elimination {
     const Vector least = hn::Mul(hn::Set(Tag(), rule.floor), sizes_[k]);
     const Vector margin = hn::Mul(hn::Set(Tag(), kNoiseMargin), hn::Abs(pivot));
     return hn::IfThenElse(noise, hn::Mul(sign, hn::Max(margin, least)), pivot);
-  }
-
-  /// Strip by strip, each updated by those before it. Returns as `run` does.
-  [[nodiscard]] HWY_NOINLINE Vector factorize(const Panel& panel) const {
-    Vector failure = hn::Zero(Tag());
-    for (int c = 0; c < panel.width; c += kStrip) {
-      const int width = std::min(kStrip, panel.width - c);
-      if (c > 0) update_.apply_within(panel, c, width);
-      with_width(width, [&](auto fixed) HWY_ATTR {
-        failure = hn::Add(failure, this->template factorize_strip<fixed()>(panel, c));
-      });
-    }
-    return failure;
   }
 
   template <int kWidth>

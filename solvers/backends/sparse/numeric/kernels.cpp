@@ -130,7 +130,8 @@ void recover_simple_columns(const Batch& batch, const Workspace& room,
 }
 
 template <class Tag>
-void solve_up(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+HWY_INLINE void load_right_side(const Batch& batch, const Workspace& room,
+                                const SolveVectors& vectors) {
   const Front& front = *batch.front;
   const Lane* lanes = batch.lanes;
   const LaneArray<Tag> w{room.by_position};
@@ -155,21 +156,14 @@ void solve_up(const Batch& batch, const Workspace& room, const SolveVectors& vec
     }
     add_simple_columns<Tag>(batch, room, vectors);
   }
-
-  substitute_forward(batch, w);
-  const LaneArray<Tag> links{room.links};
-  for (int k = 0; k < front.unknowns.links(); ++k) links.add(k, w[front.unknowns.pivots + k]);
 }
 
 template <class Tag>
-void solve_down(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+HWY_INLINE void store_solution(const Batch& batch, const Workspace& room,
+                               const SolveVectors& vectors) {
   const Front& front = *batch.front;
   const Lane* lanes = batch.lanes;
   const LaneArray<Tag> w{room.by_position};
-  const LaneArray<Tag> links{room.links};
-  for (int k = 0; k < front.unknowns.links(); ++k) w.set(front.unknowns.pivots + k, links[k]);
-  substitute_backward(batch, w);
-
   scatter(
       front.unknowns.rows,
       [lanes, dy = vectors.dy, next = next_on_the_way_down(front.unknowns.rows)](
@@ -190,6 +184,40 @@ void solve_down(const Batch& batch, const Workspace& room, const SolveVectors& v
   }
 }
 
+template <class Tag>
+void solve_up(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+  const Numbering& unknowns = batch.front->unknowns;
+  const LaneArray<Tag> w{room.by_position};
+  const LaneArray<Tag> links{room.links};
+  load_right_side<Tag>(batch, room, vectors);
+  substitute_forward<Tag>(batch, room, batch.front->panels.factor());
+  for (int k = 0; k < unknowns.links(); ++k) links.add(k, w[unknowns.pivots + k]);
+}
+
+template <class Tag>
+void solve_down(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+  const Numbering& unknowns = batch.front->unknowns;
+  const LaneArray<Tag> w{room.by_position};
+  const LaneArray<Tag> links{room.links};
+  for (int k = 0; k < unknowns.links(); ++k) w.set(unknowns.pivots + k, links[k]);
+  substitute_backward<Tag>(batch, room, batch.front->panels.factor());
+  store_solution<Tag>(batch, room, vectors);
+}
+
+void load_alone(const Batch& batch, const Workspace& room, const double* d, const double* delta) {
+  Elimination<OneLane>(batch, room, {}).load(batch.lanes, d, delta);
+}
+
+void update_alone(const Batch& batch, const Workspace& room, int panel, bool assemble) {
+  Elimination<OneLane>(batch, room, {})
+      .update(panel, assemble, SharedArray<OneLane>{batch.lanes[0].a});
+}
+
+bool factorize_alone(const Batch& batch, const Workspace& room, int panel, PivotRule rule) {
+  const Elimination<OneLane> elimination(batch, room, rule);
+  return !std::isnan(hn::GetLane(elimination.factorize(batch.front->panels.all[panel])));
+}
+
 template <int kLanes>
 void add_kernels(KernelSet& set) {
   using Tag = hn::CappedTag<double, kLanes>;
@@ -206,6 +234,16 @@ KernelSet target_kernels() {
   return set;
 }
 
+PanelKernels target_panel_kernels() {
+  return {load_alone,
+          update_alone,
+          factorize_alone,
+          load_right_side<OneLane>,
+          substitute_forward<OneLane>,
+          substitute_backward<OneLane>,
+          store_solution<OneLane>};
+}
+
 }  // namespace bqbench::sparse::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -214,6 +252,10 @@ namespace bqbench::sparse {
 
 KernelSet kernels_for(const InstructionSet& set) {
   return BQBENCH_FOR_SET(target_kernels, set)();
+}
+
+PanelKernels panel_kernels_for(const InstructionSet& set) {
+  return BQBENCH_FOR_SET(target_panel_kernels, set)();
 }
 
 }  // namespace bqbench::sparse

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "solvers/backends/sparse/analysis/front.hpp"
@@ -99,5 +100,21 @@ struct Kernels {
 using KernelSet = std::vector<Kernels>;
 
 KernelSet kernels_for(const InstructionSet& set);
+
+/// The kernels for one lane in steps, between which ranks can exchange messages.
+struct PanelKernels {
+  void (*load)(const Batch&, const Workspace&, const double* d, const double* delta);
+  /// Applies a panel's updates, to its own terms if `assemble` is set.
+  void (*update)(const Batch&, const Workspace&, int panel, bool assemble);
+  /// False if it met a pivot which is zero or not finite.
+  bool (*factorize)(const Batch&, const Workspace&, int panel, PivotRule);
+  /// These four work on a vector in `Workspace::by_position`.
+  void (*load_right_side)(const Batch&, const Workspace&, const SolveVectors&);
+  void (*forward)(const Batch&, const Workspace&, std::span<const Panel>);
+  void (*backward)(const Batch&, const Workspace&, std::span<const Panel>);
+  void (*store_solution)(const Batch&, const Workspace&, const SolveVectors&);
+};
+
+PanelKernels panel_kernels_for(const InstructionSet& set);
 
 }  // namespace bqbench::sparse

@@ -11,7 +11,8 @@ namespace {
 /// Lanes share the cost of indices and branches, but a filler adds to the traffic and to the
 /// products in tiles, which use whole vectors anyway. The figures are rough cycles an iteration.
 const Kernels& fastest_for(const Front& front, std::size_t nodes, const KernelSet& kernels) {
-  const auto entries = static_cast<double>(front.panels.factor_entries());
+  if (front.deal) return kernels.front();
+  const auto entries = static_cast<double>(front.panels.factor_entries);
   const double shared = 10 * entries + 200.0 * (front.unknowns.size + front.unknowns.columns);
   const double each = 10 * entries + front.flops / 2 / kernels.back().lanes;
   return *std::ranges::min_element(kernels, {}, [&](const Kernels& candidate) {
@@ -50,6 +51,7 @@ Group Schedule::make_group(std::span<const int> nodes, const Kernels& kernels) {
   const std::size_t batches = (nodes.size() + width - 1) / width;
   Group group;
   group.kernels = kernels;
+  group.nodes = nodes.size();
   for (std::size_t slot = 0; slot < batches * width; ++slot) {
     const std::size_t batch = slot / width;
     const std::size_t turn = slot % width * batches + batch;
@@ -62,7 +64,7 @@ Group Schedule::make_group(std::span<const int> nodes, const Kernels& kernels) {
     group.occupants.push_back({.node = index,
                                .parent = node.parent,
                                .route = &route->second,
-                               .counts = !filler && node.owned && node.parent >= 0,
+                               .counts = !filler && (node.owned || front.deal) && node.parent >= 0,
                                .ends_run = batch + 1 == batches || turn + 1 >= nodes.size() ||
                                            tree_.node(nodes[turn + 1]).parent != node.parent});
     const double* t = front.tenders ? front.tenders->ones() : node.t.values().data();
@@ -75,8 +77,8 @@ Group Schedule::make_group(std::span<const int> nodes, const Kernels& kernels) {
   };
   // Each substitution would else move A into lanes twice.
   const bool keeps_a = width > 1 && !same_a(group.lanes) &&
-                       3 * front.terms.a_entries() < 2 * front.panels.factor_entries();
-  const std::size_t factor_size = front.panels.factor_entries() * width;
+                       3 * front.terms.a_entries() < 2 * front.panels.factor_entries;
+  const std::size_t factor_size = front.panels.held_entries * width;
   const std::size_t halfway_size = front.unknowns.pivots * width;
   const std::size_t a_size = keeps_a ? front.terms.a_entries() * width : 0;
   const std::size_t batch_size = factor_size + halfway_size + a_size;
@@ -95,7 +97,7 @@ Route Schedule::route_of(int index) const {
   const Front& front = analysis_.front(index);
   const Front& above = analysis_.front(tree_.node(index).parent);
   Route route;
-  route.schur.terms = front.panels.schur_entries();
+  route.schur.terms = front.panels.schur_entries;
   route.links.terms = front.unknowns.links();
   if (front.unknowns.deferred() > 0)
     route.schur.unshared = front.panels.schur()[front.unknowns.deferred() - 1].end();
@@ -133,7 +135,7 @@ void Schedule::allocate_workspace() {
       .a = room_for([](const Front& f) { return f.terms.a_entries(); }),
       .t = room_for([](const Front& f) { return f.terms.link.entries(); }),
       .hessian = room_for([](const Front& f) { return f.terms.hessian.entries(); }),
-      .schur = room_for([](const Front& f) { return f.panels.schur_entries(); }, kLookAhead),
+      .schur = room_for([](const Front& f) { return f.panels.schur_entries; }, kLookAhead),
       .links = room_for([](const Front& f) { return f.unknowns.links(); })};
 }
 

@@ -28,7 +28,7 @@ struct Occupant {
   int node = 0;
   int parent = 0;
   const Route* route = nullptr;
-  bool counts = false;    ///< its terms go to a parent: not so for a filler, a copy or the root
+  bool counts = false;  ///< its terms go to a parent: not so for a filler, a mere copy or the root
   bool ends_run = false;  ///< in the next batch this lane has another parent, or none
 
   /// How many of the places change hands at this batch.
@@ -43,6 +43,7 @@ struct Occupant {
 /// fan-out, and a lane sums a run of siblings before it hands anything to their parent.
 struct Group {
   Kernels kernels{};
+  std::size_t nodes = 0;
   std::vector<Batch> batches;
   std::vector<Lane> lanes;          ///< batch by batch
   std::vector<Occupant> occupants;  ///< likewise

@@ -83,11 +83,13 @@ class Strip {
 
 /// w = L^-1 w in the links, and `Batch::halfway` = D^-1 L^-1 w in the pivots.
 template <class Tag>
-HWY_NOINLINE void substitute_forward(const Batch& batch, LaneArray<Tag> w) {
+HWY_NOINLINE void substitute_forward(const Batch& batch, const Workspace& room,
+                                     std::span<const Panel> panels) {
+  const LaneArray<Tag> w{room.by_position};
   const LaneArray<Tag> factor{batch.factor};
   const LaneArray<Tag> halfway{batch.halfway};
   const int* position = batch.front->panels.position.data();
-  for (const Panel& panel : batch.front->panels.factor()) {
+  for (const Panel& panel : panels) {
     for (int c = 0; c < panel.width; c += kStrip) {
       with_width(panel.width - c, [&](auto fixed) HWY_ATTR {
         Strip<Tag, fixed()>(factor, position, panel, c).forward(w, halfway);
@@ -98,11 +100,12 @@ HWY_NOINLINE void substitute_forward(const Batch& batch, LaneArray<Tag> w) {
 
 /// w = L^-T `Batch::halfway` in the pivots, given w in the links.
 template <class Tag>
-HWY_NOINLINE void substitute_backward(const Batch& batch, LaneArray<Tag> w) {
+HWY_NOINLINE void substitute_backward(const Batch& batch, const Workspace& room,
+                                      std::span<const Panel> panels) {
+  const LaneArray<Tag> w{room.by_position};
   const LaneArray<Tag> factor{batch.factor};
   const LaneArray<Tag> halfway{batch.halfway};
   const int* position = batch.front->panels.position.data();
-  const std::span<const Panel> panels = batch.front->panels.factor();
   for (std::size_t index = panels.size(); index-- > 0;) {
     const Panel& panel = panels[index];
     for (int c = (panel.width - 1) / kStrip * kStrip; c >= 0; c -= kStrip) {

@@ -98,6 +98,15 @@ TEST(ParallelSparseShapes, SolvesDrawnPatternsWithLinkingRows) {
   }
 }
 
+TEST(ParallelSparseShapes, SolvesDrawnPatternsWithSplitNodes) {
+  if (world().size() == 1) GTEST_SKIP() << "needs several ranks";
+  for (std::uint64_t seed = 1; seed <= kDrawnTrees; ++seed) {
+    SCOPED_TRACE(seed);
+    const Tree tree = drawn_tree(seed, world());
+    expect_augmented_solution(seed % 4 == 0 ? with_drawn_u(tree, seed) : tree, true);
+  }
+}
+
 // Each node has a slack in each row but a parent's first, which only its children's U fill.
 TEST(ParallelSparseShapes, LinkingRowsMatchADenseSolve) {
   for (std::uint64_t seed = 1; seed <= 40; ++seed) {

@@ -33,7 +33,7 @@ inline Block block_of(int rows, const ColumnSets& columns, std::uint64_t value_k
 }
 
 /// Judges by the model's own products, which share nothing with the back-end.
-inline void expect_augmented_solution(const Tree& tree) {
+inline void expect_augmented_solution(const Tree& tree, bool always_deal = false) {
   const Instance first = random_instance(tree, 1);
   const Instance second = random_instance(tree, 2);
   const std::vector<double>& f = second.d;
@@ -42,7 +42,7 @@ inline void expect_augmented_solution(const Tree& tree) {
   std::vector<double> dx(tree.columns(), std::numeric_limits<double>::quiet_NaN());
   std::vector<double> dy(tree.rows(), std::numeric_limits<double>::quiet_NaN());
 
-  const auto backend = bq_sparse_backend().create({});
+  const auto backend = create_sparse_backend({}, always_deal);
   auto& augmented = dynamic_cast<AugmentedBackend&>(*backend);
   augmented.analyze(tree);
   augmented.factorize_regularized(second.d, delta);
@@ -58,6 +58,13 @@ inline void expect_augmented_solution(const Tree& tree) {
   for (std::size_t j = 0; j < dx.size(); ++j) columns[j] -= dx[j] / first.d[j] + f[j];
   EXPECT_LE(max_norm(tree, rows), 1e-10);
   EXPECT_LE(max_norm(tree, columns), 1e-10);
+
+  std::vector<double> owners = dx;
+  for (const Node& node : tree.nodes()) {
+    if (!node.owned) std::ranges::fill(part(owners, node, Axis::columns), 0.0);
+  }
+  sum_shared(tree, Axis::columns, owners);
+  EXPECT_TRUE(owners == dx) << "the holders of a node differ";
 }
 
 }  // namespace bqbench

@@ -161,7 +161,7 @@ TEST(Sparse, OrdersAwayFillAndKeepsToTheLinkingColumns) {
   const ColumnSets two{{}, {}, {}, {1}, {}, {2}, {}};
   const sparse::Outline outline({block_of(kRows, arrow, 1), block_of(kRows, two, 1)}, {});
   const sparse::Front front(outline, sparse::choose_ordering(outline, {1, 0}, [](auto...) {}), {});
-  EXPECT_LE(front.panels.factor_entries(), 2 * kRows + 6);
+  EXPECT_LE(front.panels.factor_entries, 2 * kRows + 6);
   std::vector<sparse::Coordinate> schur = front.schur_pattern(7);
   std::ranges::sort(schur);
   EXPECT_EQ(schur, (std::vector<sparse::Coordinate>{{3, 3}, {3, 5}, {5, 5}}));
