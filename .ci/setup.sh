@@ -6,7 +6,7 @@ build_packages=(
   libopenmpi-dev openmpi-bin libopenblas-dev liblapacke-dev libscalapack-openmpi-dev
   libsuitesparse-dev libmetis-dev libmumps-dev libsimgrid-dev libhwy-dev
   libfmt-dev libcli11-dev nlohmann-json3-dev zlib1g-dev libboost-math-dev libbenchmark-dev
-  libgtest-dev libgmock-dev librapidcheck-dev coinor-clp
+  libgtest-dev libgmock-dev librapidcheck-dev libglpk-dev coinor-clp
   python3-matplotlib python3-pytest python3-jsonschema python3-scipy
 )
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck)

@@ -2,37 +2,47 @@
 
 #include <fmt/format.h>
 
-#include <functional>
+#include <cmath>
 #include <utility>
 
 #include "solvers/ipm/form/standard_blocks.hpp"
-#include "solvers/ipm/search.hpp"
-#include "solvers/ipm/verify/optimality.hpp"
+#include "solvers/ipm/verify/certificates.hpp"
 
 namespace bqbench::ipm {
 namespace {
 
-using Proves = std::function<bool(const LpSolution&)>;
+/// An iterate this near the optimum is worth checking.
+constexpr double kNearEnough = 1e-7;
+/// Too far to shift a column to, which would cost a ray's small entries their digits.
+constexpr double kRayReach = 2 * kFarBound;
 
-/// What comes of it is checked as a certificate, so its status does not matter. A certificate that
-/// lies in a scenario of tiny probability shows only at a finer tolerance.
-LpSolution solve_auxiliary(const Problem& problem, std::span<const BackendInfo> backends,
-                           LpOptions options, std::string_view task, const Proves& proves) {
-  options.tolerance /= 10;
-  Search search(problem, backends, options, task);
-  const auto arrived = [&] { return search.is_optimal(options.tolerance); };
-  LpSolution coarse = search.run(arrived);
-  if (coarse.status != LpStatus::optimal || proves(coarse)) return coarse;
-  options.tolerance /= 1000;
-  LpSolution fine = search.run(arrived);
-  coarse.iterations = fine.iterations;
-  return proves(fine) ? fine : coarse;
+/// The bounds of a direction along which nothing stops a feasible point: 0 in place of each finite
+/// bound, and `reach` with its sign in place of each infinite one.
+std::vector<double> recession_bounds(std::span<const double> bounds, double reach) {
+  std::vector<double> result(bounds.size());
+  std::ranges::transform(bounds, result.begin(), [&](double bound) {
+    return std::isinf(bound) ? std::copysign(reach, bound) : 0;
+  });
+  return result;
 }
 
-/// Minimizes the sum of the rows' violations. The result's x is cut back to the problem's columns.
-LpSolution least_violation(const Problem& problem, std::span<const BackendInfo> backends,
-                           const LpOptions& options) {
-  const Tree& tree = *problem.tree;
+}  // namespace
+
+/// Steps until `decides(iterate)`, however far past the usual tolerance that is.
+template <class Decides>
+void AuxiliaryLps::search(const Problem& auxiliary, std::string_view task, Inquiry& inquiry,
+                          Decides decides) {
+  Search steps(auxiliary, backends_, options_, task);
+  const auto arrived = [&] {
+    std::optional<LpSolution> candidate = steps.candidate(kNearEnough);
+    return inquiry.settled = candidate && decides(*candidate);
+  };
+  iterations_ += steps.run(arrived, inquiry.tried.value_or(Search::Effort::full)).iterations;
+}
+
+/// Minimizes the sum of the rows' violations.
+void AuxiliaryLps::find_least_violation(LpSolution& solution) {
+  const Tree& tree = *problem_.tree;
   const Tree elastic = with_identities(tree, {1, -1});
   const std::vector<double> equal_weights(tree.nodes().size(), 1);
   std::vector<double> cost(elastic.columns(), 1);
@@ -42,69 +52,66 @@ LpSolution least_violation(const Problem& problem, std::span<const BackendInfo> 
     const Node& node = tree.node(index);
     const std::size_t first = elastic.node(index).column_offset;
     std::fill_n(cost.data() + first, node.columns(), 0.0);
-    std::ranges::copy(part(problem.lower, node, Axis::columns), lower.data() + first);
-    std::ranges::copy(part(problem.upper, node, Axis::columns), upper.data() + first);
+    std::ranges::copy(part(problem_.lower, node, Axis::columns), lower.data() + first);
+    std::ranges::copy(part(problem_.upper, node, Axis::columns), upper.data() + first);
   }
-  LpSolution found = solve_auxiliary(
-      {&elastic, equal_weights, cost, lower, upper, problem.row_lower, problem.row_upper}, backends,
-      options, "least violation", [&](const LpSolution& answer) {
-        return proves_infeasible(problem, answer.y, options.tolerance);
-      });
-  std::vector<double> x;
-  for (int index = 0; index < std::ssize(tree.nodes()); ++index) {
-    const double* first = found.x.data() + elastic.node(index).column_offset;
-    x.insert(x.end(), first, first + tree.node(index).columns());
-  }
-  found.x = std::move(x);
-  return found;
+  const auto decides = [&](LpSolution& iterate) {
+    if (auto certificate = farkas_certificate(problem_, std::move(iterate.y))) {
+      solution.status = LpStatus::infeasible;
+      solution.reason = fmt::format(
+          "a Farkas certificate shows that any point within the columns' bounds violates the rows, "
+          "by {:.3g} in all",
+          dot(elastic, Axis::columns, cost, iterate.x));
+      solution.certificate = std::move(*certificate);
+      return true;
+    }
+    feasible_point_.clear();
+    for (int index = 0; index < std::ssize(tree.nodes()); ++index) {
+      const double* first = iterate.x.data() + elastic.node(index).column_offset;
+      feasible_point_.insert(feasible_point_.end(), first, first + tree.node(index).columns());
+    }
+    return measure_feasibility(problem_, feasible_point_, options_.tolerance).error <=
+           options_.tolerance;
+  };
+  search({&elastic, equal_weights, cost, lower, upper, problem_.row_lower, problem_.row_upper},
+         "least violation", feasibility_, decides);
 }
 
-/// Minimizes the cost over the directions that no bound stops, with entries of at most 1.
-LpSolution steepest_ray(const Problem& problem, std::span<const BackendInfo> backends,
-                        const LpOptions& options) {
-  const std::vector<double> lower = recession_bounds(problem.lower, 1);
-  const std::vector<double> upper = recession_bounds(problem.upper, 1);
-  const std::vector<double> row_lower = recession_bounds(problem.row_lower, kInfinity);
-  const std::vector<double> row_upper = recession_bounds(problem.row_upper, kInfinity);
-  return solve_auxiliary(
-      {problem.tree, problem.probability, problem.cost, lower, upper, row_lower, row_upper},
-      backends, options, "steepest ray", [&](const LpSolution& answer) {
-        return is_improving_ray(problem, answer.x, options.tolerance);
-      });
+/// Minimizes the cost over the directions that no bound stops, within a box.
+void AuxiliaryLps::find_steepest_ray(LpSolution& solution) {
+  const std::vector<double> lower = recession_bounds(problem_.lower, kRayReach);
+  const std::vector<double> upper = recession_bounds(problem_.upper, kRayReach);
+  const std::vector<double> row_lower = recession_bounds(problem_.row_lower, kInfinity);
+  const std::vector<double> row_upper = recession_bounds(problem_.row_upper, kInfinity);
+  const auto decides = [&](LpSolution& iterate) {
+    if (auto ray = improving_ray(problem_, std::move(iterate.x))) {
+      solution.status = LpStatus::unbounded;
+      solution.reason =
+          "there is a feasible point, and a ray along which the objective has no bound";
+      solution.certificate = std::move(*ray);
+      for (double& entry : solution.certificate) entry /= kRayReach;
+      // A runaway iterate is feasible only relative to its own size, so it is no witness.
+      solution.x = std::move(feasible_point_);
+      record(measure_optimality(problem_, solution.x, solution.y, {options_.tolerance}), solution);
+      return true;
+    }
+    return measure_dual_feasibility(problem_, iterate.y, options_.tolerance).error <=
+           options_.tolerance;
+  };
+  search({problem_.tree, problem_.probability, problem_.cost, lower, upper, row_lower, row_upper},
+         "steepest ray", boundedness_, decides);
 }
 
-}  // namespace
-
-bool find_certificate(const Problem& problem, std::span<const BackendInfo> backends,
-                      const LpOptions& options, LpSolution& solution) {
-  const double tolerance = options.tolerance;
-  // A runaway iterate is feasible only relative to its own size, so it is no witness.
-  LpSolution nearest = least_violation(problem, backends, options);
-  solution.iterations += nearest.iterations;
-  if (proves_infeasible(problem, nearest.y, tolerance)) {
-    solution.status = LpStatus::infeasible;
-    solution.reason = fmt::format(
-        "a Farkas certificate shows that any point within the columns' bounds violates the rows, "
-        "by {:.3g} in all",
-        nearest.objective);
-    solution.certificate = std::move(nearest.y);
-    return true;
+bool AuxiliaryLps::prove(Search::Effort effort, LpSolution& solution) {
+  const auto is_due = [&](Inquiry& inquiry) {
+    return !inquiry.settled && std::exchange(inquiry.tried, effort) != effort;
+  };
+  if (is_due(feasibility_)) find_least_violation(solution);
+  if (solution.status != LpStatus::infeasible && feasibility_.settled && is_due(boundedness_)) {
+    find_steepest_ray(solution);
   }
-  const Optimality witness = measure_optimality(problem, nearest.x, solution.y);
-  if (!(witness.primal_residual <= tolerance)) return false;
-
-  LpSolution ray = steepest_ray(problem, backends, options);
-  solution.iterations += ray.iterations;
-  if (!is_improving_ray(problem, ray.x, tolerance)) return false;
-  solution.status = LpStatus::unbounded;
-  solution.reason = "there is a feasible point, and a ray along which the objective has no bound";
-  solution.certificate = std::move(ray.x);
-  solution.x = std::move(nearest.x);
-  solution.objective = witness.objective;
-  solution.primal_residual = witness.primal_residual;
-  solution.dual_residual = witness.dual_residual;
-  solution.gap = witness.gap;
-  return true;
+  solution.iterations += std::exchange(iterations_, 0);
+  return solution.status == LpStatus::infeasible || solution.status == LpStatus::unbounded;
 }
 
 }  // namespace bqbench::ipm

@@ -15,7 +15,8 @@ IterateSystem system_at_mu(const LinearProgram& lp, double mu,
   const std::vector<double> cost = ipm::expected_cost(lp);
   const LpOptions options{.tolerance = 0};
   ipm::Search search(ipm::as_problem(lp, cost), backends, options);
-  const LpSolution end = search.run([&] { return search.method()->state().mu <= mu; });
+  const LpSolution end =
+      search.run([&] { return search.method()->state().mu <= mu; }, ipm::Search::Effort::quick);
   if (search.method() == nullptr) throw ipm::NumericalFailure(end.reason);
   IterateSystem system{search.form().tree, {}, {}, search.method()->state().mu, 0, end.iterations};
   system.d_ratio = search.method()->normal_equations(system.d, system.b);

@@ -21,13 +21,17 @@ class Progress {
   Progress(const Iteration& start, double constant)
       : constant_(constant), first_size_(objective_size(start) + start.mu) {}
 
-  void note(const Iteration& state, double relative_complementarity, double tolerance) {
+  /// The step of `taken` has led to `state`.
+  void note(const Iteration& taken, const Iteration& state, double relative_complementarity,
+            double tolerance) {
     ++steps_;
+    if (std::min(taken.primal_step, taken.dual_step) > kJammedStep) last_long_step_ = steps_;
+    exhausted_ = relative_complementarity < kExhausted ? exhausted_ + 1 : 0;
     primal_.note(state.primal_residual, tolerance, steps_);
     dual_.note(state.dual_residual, tolerance, steps_);
     if (relative_complementarity > tolerance / kScalingSlack) {
       // A remote bound that becomes active throws mu up. Its fall from there is progress.
-      if (state.mu > kRunaway * mu_.mark) mu_.mark = state.mu;
+      if (state.mu > kRunaway * mu_.mark && ++throws_ <= kMostThrows) mu_.mark = state.mu;
       mu_.note(state.mu, 0, steps_);
     }
     ran_away_ = objective_size(state) > kRunaway * first_size_;
@@ -38,10 +42,20 @@ class Progress {
     return ran_away_ || steps_ - std::min(primal_.last_good(), dual_.last_good()) >= kDoubtAfter;
   }
   [[nodiscard]] bool stalled() const {
-    return steps_ - std::max({primal_.fell, dual_.fell, mu_.fell}) >= kGiveUpAfter;
+    return steps_ - std::max({primal_.fell, dual_.fell, mu_.fell}) >= kGiveUpAfter ||
+           exhausted_ >= kDoubtAfter / 2;
+  }
+  /// The steps are short while a residual is still large, as when the start was too small.
+  [[nodiscard]] bool jammed() const {
+    return steps_ - last_long_step_ >= (in_doubt() ? kJammedAfter : kDoubtAfter);
   }
 
  private:
+  static constexpr int kMostThrows = 2;
+  static constexpr int kJammedAfter = 4;
+  static constexpr double kJammedStep = 0.1;
+  /// A relative x^T z from which further steps change nothing.
+  static constexpr double kExhausted = 1e-30;
   static constexpr double kMarkedFall = 0.8;
   /// Objectives this many times their size at the start are running away.
   static constexpr double kRunaway = 1e6;
@@ -70,6 +84,9 @@ class Progress {
   double constant_;
   double first_size_;
   int steps_ = 0;
+  int last_long_step_ = 0;
+  int throws_ = 0;
+  int exhausted_ = 0;
   bool ran_away_ = false;
   Measure primal_;
   Measure dual_;

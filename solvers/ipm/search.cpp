@@ -5,7 +5,8 @@
 #include <cmath>
 #include <utility>
 
-#include "solvers/ipm/verify/optimality.hpp"
+#include "solvers/ipm/step/precise.hpp"
+#include "solvers/ipm/verify/diagnosis.hpp"
 #include "solvers/model/errors.hpp"
 
 namespace bqbench::ipm {
@@ -16,6 +17,11 @@ namespace {
 constexpr double kPoorError = 1;
 constexpr double kBadError = 10;
 constexpr double kUselessError = 1e4;
+constexpr int kMostMagnifications = 2;
+constexpr double kLeastMagnification = 1e4;
+constexpr double kMostMagnification = 1e6;
+/// In double-double the residuals are exact, and only the final x and y are rounded.
+constexpr double kRoundingIfPrecise = 1e5;
 
 double worst_measure(const LpSolution& solution) {
   return std::max({solution.gap, solution.primal_residual, solution.dual_residual});
@@ -34,17 +40,19 @@ Search::Search(const Problem& problem, std::span<const BackendInfo> backends,
   presolve_.release_reduced();
 }
 
-LpSolution Search::run(const std::function<bool()>& arrived, Prover prover) {
+LpSolution Search::run(const std::function<bool()>& arrived, Effort effort, const Prover& prover) {
   LpSolution proof;
-  const auto proves_no_optimum = [&](bool failed) {
+  const auto proves_no_optimum = [&](Effort asked) {
     if (!prover) return false;
-    proof = solution(LpStatus::numerical_failure);
+    proof = solution(LpStatus::iteration_limit);
     const double residual = std::max(proof.primal_residual, proof.dual_residual);
-    if (!failed && residual <= options_.tolerance) return false;
-    if (std::exchange(prover, {})(proof)) return true;
+    if (asked == Effort::quick && residual <= options_.tolerance) return false;
+    if (prover(asked, proof)) return true;
     proof_iterations_ = proof.iterations - iterations_;
     return false;
   };
+  const bool may_start_again = effort == Effort::full;
+  bool doubted = false;
   while (true) {
     if (method_ && arrived()) return solution(LpStatus::optimal);
     if (const std::optional<LpStatus> stop = asked_to_stop()) {
@@ -54,7 +62,11 @@ LpSolution Search::run(const std::function<bool()>& arrived, Prover prover) {
       return solution(LpStatus::iteration_limit,
                       fmt::format("no optimum after {} iterations", iterations_));
     }
-    if (method_ && progress_->in_doubt() && proves_no_optimum(false)) return proof;
+    if (method_ && progress_->in_doubt() && !std::exchange(doubted, true) &&
+        proves_no_optimum(Effort::quick)) {
+      return proof;
+    }
+    if (method_ && progress_->jammed() && may_start_again && start_further_inside()) continue;
 
     std::string failure;
     const auto mended = [&](const std::exception& cause, bool broke_down) {
@@ -63,7 +75,7 @@ LpSolution Search::run(const std::function<bool()>& arrived, Prover prover) {
       return mend_linear_algebra(broke_down);
     };
     try {
-      if (!method_ || !progress_->stalled()) {
+      if (!method_ || !(progress_->stalled() || (progress_->jammed() && !may_start_again))) {
         method_ ? step() : start();
         continue;
       }
@@ -73,31 +85,32 @@ LpSolution Search::run(const std::function<bool()>& arrived, Prover prover) {
     } catch (const NumericalFailure& inaccuracy) {
       if (mended(inaccuracy, false)) continue;
     }
-    if (proves_no_optimum(true)) return proof;
-    if (!start_again()) return solution(LpStatus::numerical_failure, failure);
+    if (proves_no_optimum(Effort::full)) return proof;
+    if (may_start_again && has_outgrown_start() && start_further_inside()) continue;
+    if (!may_start_again || !start_again()) return solution(LpStatus::numerical_failure, failure);
   }
 }
 
 void Search::start() {
   if (!system_) system_ = std::make_unique<NewtonSystem>(form_, backends_);
-  method_ = std::make_unique<PredictorCorrector>(form_, *system_, regularization_);
+  method_ = std::make_unique<PredictorCorrector>(form_, *system_, regularization_, magnified_);
   progress_ = std::make_unique<Progress>(method_->state(), form_.constant);
 }
 
 void Search::step() {
-  const bool can_regularize = system_->regularized() && regularization_.can_rise();
+  const bool can_regularize = system_->regularized() && regularization_.rho.can_rise();
   const double last_limit = can_regularize ? kBadError : kUselessError;
-  const Iteration record = method_->step(system_->is_last_backend() ? last_limit : kPoorError);
+  const Iteration taken = method_->step(system_->is_last_backend() ? last_limit : kPoorError);
   ++iterations_;
-  if (options_.observer) options_.observer(task_, record);
-  progress_->note(method_->state(), method_->relative_complementarity(), options_.tolerance);
+  if (options_.observer) options_.observer(task_, taken);
+  progress_->note(taken, method_->state(), method_->relative_complementarity(), options_.tolerance);
 }
 
 /// Changes how the Newton system is solved, so that the same step can be tried again.
 bool Search::mend_linear_algebra(bool broke_down) {
   if (system_->next_backend()) return true;
   if (system_->regularized()) {
-    if (!regularization_.can_rise()) return false;
+    if (!regularization_.rho.can_rise()) return false;
     regularization_.raise(broke_down);
     return true;
   }
@@ -107,13 +120,42 @@ bool Search::mend_linear_algebra(bool broke_down) {
   return true;
 }
 
-/// A less accurate back-end may lead to a point from which even the last one makes no progress.
-bool Search::start_again() {
-  if (backends_.size() == 1 || iterations_ >= options_.max_iterations) return false;
-  backends_ = backends_.last(1);
+bool Search::has_outgrown_start() const {
+  return method_ &&
+         std::max(method_->outgrowth().primal, method_->outgrowth().dual) > kLeastMagnification;
+}
+
+/// The method needs a start that is not far below the sizes at the optimum.
+bool Search::start_further_inside() {
+  if (magnifications_ == kMostMagnifications) return false;
+  ++magnifications_;
+  // An x that starts too large stays so where the optimum is not unique, and costs digits.
+  const auto [of_x, of_y] = method_->outgrowth();
+  magnified_.primal *= std::clamp(of_x, 1.0, kMostMagnification);
+  magnified_.dual *= std::clamp(std::max(of_x, of_y), kLeastMagnification, kMostMagnification);
+  regularization_ = Regularization(system_->is_precise());
   method_ = nullptr;
-  system_ = nullptr;
-  regularization_ = {};
+  return true;
+}
+
+/// With the last back-end alone, since a less accurate one may lead to a point from which none
+/// makes progress. After that, in double-double.
+bool Search::start_again() {
+  if (iterations_ >= options_.max_iterations || system_->is_precise()) return false;
+  if (backends_.size() > 1) {
+    backends_ = backends_.last(1);
+    regularization_ = Regularization();
+    system_ = nullptr;
+  } else {
+    if (!backends_.back().extends_precision) return false;
+    std::unique_ptr<AugmentedBackend> precise = precise_backend(form_.tree);
+    if (!precise) return false;
+    regularization_ = Regularization(true);
+    system_ = std::make_unique<NewtonSystem>(form_, std::move(precise));
+  }
+  method_ = nullptr;
+  magnified_ = {};
+  magnifications_ = 0;
   return true;
 }
 
@@ -124,43 +166,60 @@ std::optional<LpStatus> Search::asked_to_stop() const {
   return agreed < 0 ? std::nullopt : std::optional(static_cast<LpStatus>(agreed));
 }
 
-bool Search::is_optimal(double tolerance) {
+/// Where x is far larger than b, rounding alone keeps the scaled residuals large.
+bool Search::is_near(double accuracy) const {
   const Iteration& state = method_->state();
-  if (method_->relative_complementarity() > tolerance ||
-      std::max(state.primal_residual, state.dual_residual) > kScalingSlack * tolerance) {
-    return false;
-  }
-  LpSolution candidate = judge_iterate();
+  const double gap = method_->relative_complementarity();
+  return gap <= accuracy / kScalingSlack ||
+         (gap <= accuracy &&
+          std::max(state.primal_residual, state.dual_residual) <= kScalingSlack * accuracy);
+}
+
+std::optional<LpSolution> Search::candidate(double accuracy) {
+  if (!is_near(accuracy)) return std::nullopt;
+  method_->demand_more_accuracy();
+  return iterate();
+}
+
+bool Search::is_optimal() {
+  const double tolerance = options_.tolerance;
+  if (!is_near(tolerance)) return false;
+  LpSolution candidate = iterate();
+  judge(candidate);
   const double worst = worst_measure(candidate);
-  if (candidate.primal_residual > tolerance) method_->refine_below(state.primal_residual);
-  if (candidate.dual_residual > tolerance) method_->refine_below(state.dual_residual);
   if (!std::isnan(worst) && (!best_ || worst < worst_measure(*best_))) best_ = std::move(candidate);
   if (worst <= tolerance) return true;
-  method_->recompute_residuals();
+  method_->demand_more_accuracy();
   return false;
 }
 
 LpSolution Search::solution(LpStatus status, std::string reason) const {
-  LpSolution solution = best_ ? *best_ : judge_iterate();
+  LpSolution solution = best_ ? *best_ : iterate();
+  if (status == LpStatus::numerical_failure) {
+    reason += "; " + diagnose(problem_, judge(solution), options_.tolerance);
+  } else if (!best_) {
+    judge(solution);
+  }
   solution.status = status;
   solution.reason = std::move(reason);
   solution.iterations = iterations_ + proof_iterations_;
   return solution;
 }
 
-LpSolution Search::judge_iterate() const {
-  std::vector<double> x =
-      form_.original_x(method_ ? method_->point().x : std::span<const double>());
-  std::vector<double> y =
-      form_.original_y(method_ ? method_->point().y : std::span<const double>());
-  presolve_.undo(x, y);
-  const Optimality measured = measure_optimality(problem_, x, y);
-  return {.objective = measured.objective,
-          .primal_residual = measured.primal_residual,
-          .dual_residual = measured.dual_residual,
-          .gap = measured.gap,
-          .x = std::move(x),
-          .y = std::move(y)};
+LpSolution Search::iterate() const {
+  const Point none;
+  const Point& point = method_ ? method_->point() : none;
+  LpSolution solution{.x = form_.original_x(point.x), .y = form_.original_y(point.y)};
+  presolve_.undo(solution.x, solution.y);
+  return solution;
+}
+
+Optimality Search::judge(LpSolution& solution) const {
+  Demands demands{options_.tolerance};
+  if (system_ && system_->is_precise()) demands.rounding = kRoundingIfPrecise;
+  const Optimality measured = measure_optimality(problem_, solution.x, solution.y, demands);
+  record(measured, solution);
+  return measured;
 }
 
 }  // namespace bqbench::ipm

@@ -13,18 +13,14 @@ namespace {
 LpSolution minimize(const ipm::Problem& problem, std::span<const BackendInfo> backends,
                     const LpOptions& options) {
   ipm::Search search(problem, backends, options);
-  return search.run([&] { return search.is_optimal(options.tolerance); },
-                    [&](LpSolution& reached) {
-                      return ipm::find_certificate(problem, backends, options, reached);
-                    });
+  ipm::AuxiliaryLps auxiliary(problem, backends, options);
+  return search.run([&] { return search.is_optimal(); }, ipm::Search::Effort::full,
+                    std::bind_front(&ipm::AuxiliaryLps::prove, &auxiliary));
 }
 
 void check_backends(std::span<const BackendInfo> backends, const Tree& tree) {
   if (backends.empty()) throw InputError("the interior-point method needs a back-end");
-  for (const BackendInfo& info : backends) {
-    const std::string refusal = info.refusal(tree.stages(), tree.comm().size());
-    if (!refusal.empty()) throw InputError(refusal);
-  }
+  for (const BackendInfo& info : backends) info.require(tree);
 }
 
 }  // namespace
@@ -40,7 +36,8 @@ LpSolution solve_lp(const LinearProgram& lp, std::span<const BackendInfo> backen
                     const LpOptions& options) {
   check_backends(backends, lp.tree);
   const std::vector<double> cost = ipm::expected_cost(lp);
-  if (std::string crossing = ipm::crossed_bounds(lp); !crossing.empty()) {
+  const ipm::Problem problem = ipm::as_problem(lp, cost);
+  if (std::string crossing = ipm::crossed_bounds(problem); !crossing.empty()) {
     return {.status = LpStatus::infeasible,
             .reason = std::move(crossing),
             .x = std::vector<double>(lp.tree.columns()),
@@ -53,7 +50,7 @@ LpSolution solve_lp(const LinearProgram& lp, std::span<const BackendInfo> backen
       return *asked ? *asked : *asked = options.stop();
     };
   }
-  if (!lp.maximize) return minimize(ipm::as_problem(lp, cost), backends, own);
+  if (!lp.maximize) return minimize(problem, backends, own);
   own.observer = [&](std::string_view task, Iteration iteration) {
     if (task.empty()) {
       iteration.primal_objective = -iteration.primal_objective;
@@ -61,9 +58,32 @@ LpSolution solve_lp(const LinearProgram& lp, std::span<const BackendInfo> backen
     }
     if (options.observer) options.observer(task, iteration);
   };
-  LpSolution solution = minimize(ipm::as_problem(lp, cost), backends, own);
+  LpSolution solution = minimize(problem, backends, own);
   solution.objective = -solution.objective;
   for (double& multiplier : solution.y) multiplier = -multiplier;
+  return solution;
+}
+
+LpSolution verify_solution(const LinearProgram& lp, std::vector<double> x, std::vector<double> y,
+                           double tolerance) {
+  const std::vector<double> cost = ipm::expected_cost(lp);
+  lp.tree.comm().agree([&] {
+    if (x.size() == lp.tree.columns() && y.size() == lp.tree.rows()) return;
+    throw InputError("x and y need an entry for each of the LP's columns and rows");
+  });
+  const double sense = lp.maximize ? -1 : 1;
+  for (double& multiplier : y) multiplier *= sense;
+  LpSolution solution{.x = std::move(x), .y = std::move(y)};
+  ipm::record(ipm::measure_optimality(ipm::as_problem(lp, cost), solution.x, solution.y,
+                                      {.tolerance = tolerance, .thorough = false}),
+              solution);
+  solution.objective *= sense;
+  for (double& multiplier : solution.y) multiplier *= sense;
+  if (std::max({solution.primal_residual, solution.dual_residual, solution.gap}) <= tolerance) {
+    solution.status = LpStatus::optimal;
+  } else {
+    solution.reason = "its residuals or its gap exceed the tolerance";
+  }
   return solution;
 }
 

@@ -60,4 +60,9 @@ struct LpSolution {
 LpSolution solve_lp(const LinearProgram& lp, std::span<const BackendInfo> backends,
                     const LpOptions& options = {});
 
+/// Measures another solver's x and y in norm, as `solve_lp` measures its own, after moving x into
+/// its bounds. The status is `optimal` if they meet `tolerance`. Collective.
+LpSolution verify_solution(const LinearProgram& lp, std::vector<double> x, std::vector<double> y,
+                           double tolerance = LpOptions().tolerance);
+
 }  // namespace bqbench

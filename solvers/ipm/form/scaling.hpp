@@ -10,7 +10,8 @@ struct Scaling {
   StageTable columns;
 };
 
-/// Ruiz's equilibration: brings the largest entry of each row and column near 1. Collective.
+/// First brings the geometric mean of each row's and column's extreme entries near 1, which undoes
+/// mixed units, and then, as Ruiz does, its largest entry. Collective.
 void equilibrate(const Tree& tree, Scaling& scaling);
 
 }  // namespace bqbench::ipm

@@ -12,7 +12,7 @@ namespace {
 struct BlockEdit {
   std::span<const double> row_factor;
   std::span<const double> column_factor;
-  std::span<const double> slack;  ///< by row; empty for T
+  std::span<const double> slack;  ///< by row; empty for T and U
   int columns = 0;                ///< of the result; those that nothing fills stay empty
 };
 
@@ -96,6 +96,12 @@ Tree scaled_with_slacks(const Tree& tree, const Scaling& scaling, const StageTab
     edit.slack = {};
     return edit;
   };
+  const auto edit_of_u = [&](const Node& node) {
+    BlockEdit edit = edit_of_a(node);
+    edit.row_factor = scaling.rows[node.depth - 1].first(node.u.rows());
+    edit.slack = {};
+    return edit;
+  };
   BlockEditor editor;
   return tree.with_blocks([&](const Node& node) {
     NodeBlocks blocks;
@@ -104,6 +110,8 @@ Tree scaled_with_slacks(const Tree& tree, const Scaling& scaling, const StageTab
       blocks.t =
           editor.apply(node, node.t, tree.node(node.parent), [&] { return edit_of_t(node); });
     }
+    if (node.u.rows() > 0)
+      blocks.u = editor.apply(node, node.u, node, [&] { return edit_of_u(node); });
     return blocks;
   });
 }

@@ -1,5 +1,6 @@
 #include "solvers/ipm/form/standard_form.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "solvers/ipm/form/standard_blocks.hpp"
@@ -8,8 +9,8 @@
 namespace bqbench::ipm {
 namespace {
 
-/// Shifting a column to a lower bound beyond this would cost its value too many digits.
-constexpr double kFarBound = 1e6;
+/// A row's limit is remote at this many times what any row demands.
+constexpr double kRemoteLimit = 1e4;
 /// The weight of a node of probability 0, over its parent's: its rows still bind.
 constexpr double kImpossibleWeight = 1e-2;
 constexpr double kLeastWeight = 1e-12;
@@ -69,6 +70,7 @@ StandardForm::StandardForm(const Problem& problem)
       tree(scaled_with_slacks(*original_, layout_.scaling, layout_.slack)),
       constant(problem.constant) {
   const std::vector<double> activity = shift(problem);
+  const double remote_limit = kRemoteLimit * largest_demand(problem, activity);
   b.reserve(tree.rows());
   c.reserve(tree.columns());
   std::vector<Segment> bound_slacks;
@@ -79,7 +81,7 @@ StandardForm::StandardForm(const Problem& problem)
     weights.push_back(std::max(kLeastWeight, probability > 0 ? probability : inherited));
     const Segment unit{.weight = weights.back(), .share = node.owned ? 1.0 : 0.0};
     const std::size_t first_slack = tree.columns() + bounds.size();
-    add_node(problem, index, activity, unit);
+    add_node(problem, index, activity, remote_limit, unit);
     extend(rows, unit, node.row_offset, b.size());
     extend(columns, unit, node.column_offset, c.size());
     extend(bound_slacks, unit, first_slack, tree.columns() + bounds.size());
@@ -99,8 +101,29 @@ std::vector<double> StandardForm::shift(const Problem& problem) {
   return activity;
 }
 
+/// The most that a scaled row lacks at x = 0, or the nearest limit of a row if none lacks.
+double StandardForm::largest_demand(const Problem& problem,
+                                    std::span<const double> shifted_activity) const {
+  std::array<double, 2> most{};  // of the demands, and of 1 / limit
+  for (const Node& node : original_->nodes()) {
+    const std::span<const double> factor = layout_.scaling.rows[node.depth];
+    for (int i = 0; i < node.rows(); ++i) {
+      if (factor[i] == 0) continue;
+      const std::size_t at = node.row_offset + i;
+      const double origin = shifted_activity.empty() ? 0 : shifted_activity[at];
+      const double lack =
+          factor[i] * std::max(problem.row_lower[at] - origin, origin - problem.row_upper[at]);
+      most[0] = std::max(most[0], lack);
+      if (lack < 0) most[1] = std::max(most[1], -1 / lack);
+    }
+  }
+  original_->comm().max(most);
+  return std::max({1.0, most[0], most[0] == 0 && most[1] > 0 ? 1 / most[1] : 0});
+}
+
 void StandardForm::add_node(const Problem& problem, int index,
-                            std::span<const double> shifted_activity, const Segment& unit) {
+                            std::span<const double> shifted_activity, double remote_limit,
+                            const Segment& unit) {
   const Node& node = original_->node(index);
   const std::span<const double> column_factor = layout_.scaling.columns[node.depth];
   for (int j = 0; j < node.columns(); ++j) {
@@ -122,7 +145,8 @@ void StandardForm::add_node(const Problem& problem, int index,
     // The row is a^T x + sign s = b, and s is 0 at the row's bound on that side.
     const double sign = layout_.slack[node.depth][i];
     const double side = sign > 0 ? upper : lower;
-    b.push_back(std::isfinite(side) ? side : 0);
+    // A remote limit becomes a bound of a free slack, so that it sets no scale.
+    b.push_back(std::isfinite(side) && sign * side <= remote_limit ? side : 0);
     if (sign > 0) add_column(unit, 0, b.back() - upper, b.back() - lower);
     if (sign < 0) add_column(unit, 0, lower - b.back(), upper - b.back());
   }

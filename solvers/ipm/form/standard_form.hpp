@@ -9,6 +9,9 @@
 
 namespace bqbench::ipm {
 
+/// Shifting a column to a lower bound beyond this would cost its value too many digits.
+inline constexpr double kFarBound = 1e6;
+
 /// sign x[column] + s = value with s >= 0: an upper bound, or a lower one too far away to shift to.
 struct Bound {
   std::size_t column = 0;
@@ -41,8 +44,10 @@ class StandardForm {
   static Layout choose_layout(const Problem& problem);
   /// Finds `shift_`, and returns A times it.
   std::vector<double> shift(const Problem& problem);
+  [[nodiscard]] double largest_demand(const Problem& problem,
+                                      std::span<const double> shifted_activity) const;
   void add_node(const Problem& problem, int index, std::span<const double> shifted_activity,
-                const Segment& unit);
+                double remote_limit, const Segment& unit);
   void add_column(const Segment& unit, double cost, double lower, double upper);
 
   const Tree* original_;

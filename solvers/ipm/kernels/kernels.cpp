@@ -166,6 +166,8 @@ class TargetKernels final : public Kernels {
     const double* at_dy = products.columns.data();
     Vector largest = all(0);
     Vector objective = all(0);
+    Vector worth = all(0);
+    Vector reach = all(0);
     Vector complementarity = all(0);
     for (const Segment segment : columns) {
       const Vector share = all(segment.share);
@@ -182,12 +184,15 @@ class TargetKernels final : public Kernels {
         largest = hn::Max(largest, error_size(left) * emphasis);
         objective = objective + share * at(c) * new_x;
         complementarity = complementarity + share * new_x * new_z;
+        worth = worth + share * hn::Abs(left * new_x);
+        reach = hn::Max(reach, hn::Abs(new_x));
         at.store(new_x, xs);
         at.store(new_z, zs);
         at.store(left, residual);
       });
     }
-    return {largest_of(largest), sum_of(objective), sum_of(complementarity)};
+    return {largest_of(largest), sum_of(objective), sum_of(complementarity), sum_of(worth),
+            largest_of(reach)};
   }
 
   ResidualSums advance_rows(std::span<const Segment> rows, const double* b,
@@ -199,17 +204,21 @@ class TargetKernels final : public Kernels {
     const double* a_dx = products.rows.data();
     Vector largest = all(0);
     Vector objective = all(0);
+    Vector worth = all(0);
+    Vector reach = all(0);
     for (const Segment segment : rows) {
       for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
         const Vector new_y = at(y) + all(steps.dual) * at(dy);
         const Vector left = at(residual) - all(steps.primal) * at(a_dx);
         largest = hn::Max(largest, error_size(left));
         objective = objective + all(segment.share) * at(b) * new_y;
+        worth = worth + all(segment.share) * hn::Abs(left * new_y);
+        reach = hn::Max(reach, hn::Abs(new_y));
         at.store(new_y, y);
         at.store(left, residual);
       });
     }
-    return {.largest = largest_of(largest), .objective = sum_of(objective)};
+    return {largest_of(largest), sum_of(objective), 0, sum_of(worth), largest_of(reach)};
   }
 
   BlockRowError column_error(std::span<const Segment> columns, const double* ds,

@@ -64,6 +64,8 @@ struct ResidualSums {
   double largest = 0;
   double objective = 0;
   double complementarity = 0;
+  double worth = 0;  ///< the sum of |residual| times its |x| or |y|
+  double reach = 0;  ///< the largest of those |x| or |y|
 };
 
 /// Of one block row of the Newton system.

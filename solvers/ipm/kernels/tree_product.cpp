@@ -1,6 +1,7 @@
 #include "solvers/ipm/kernels/tree_product.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 #include "solvers/ipm/kernels/kernels.hpp"
@@ -36,6 +37,20 @@ NodeGroup group_of(std::span<const Node> nodes) {
   return group;
 }
 
+/// Calls `visit(row, column, value)` for each U, with indices into this rank's vectors.
+template <class Visit>
+void for_each_linking_entry(const Tree& tree, Visit visit) {
+  for_each_u(tree, [&](const Node& node, const Node& parent) {
+    node.u.for_each([&](int i, int j, double value) {
+      visit(parent.row_offset + i, node.column_offset + j, value);
+    });
+  });
+}
+
+double summand(Summands summands, double product) {
+  return summands == Summands::magnitudes ? std::abs(product) : product;
+}
+
 }  // namespace
 
 TreeProduct::TreeProduct(const Tree& tree) : tree_(&tree) {
@@ -69,9 +84,16 @@ TreeProduct::TreeProduct(const Tree& tree) : tree_(&tree) {
 
 void TreeProduct::multiply(std::span<const double> x, std::span<double> y, Summands summands) {
   for (const NodeGroup& group : groups_) {
-    if (!group.nodes.front().owned) continue;
-    kernels().multiply({*tree_, group, scratch_, summands}, x.data(), y.data());
+    if (group.nodes.front().owned) {
+      kernels().multiply({*tree_, group, scratch_, summands}, x.data(), y.data());
+    } else {
+      std::ranges::fill(part(y, group.nodes, Axis::rows), 0.0);
+    }
   }
+  for_each_linking_entry(*tree_, [&](std::size_t i, std::size_t j, double value) {
+    y[i] += summand(summands, value * x[j]);
+  });
+  if (tree_->has_linking_rows()) return sum_shared(*tree_, Axis::rows, y);
   for (const Wave& wave : tree_->waves()) {
     if (!wave.shared()) continue;
     Team(tree_->comm(), wave.holders).broadcast(part(y, tree_->nodes(wave), Axis::rows));
@@ -87,6 +109,9 @@ void TreeProduct::multiply_transposed(std::span<const double> y, std::span<doubl
       std::ranges::fill(part(x, group.nodes, Axis::columns), 0.0);
     }
   }
+  for_each_linking_entry(*tree_, [&](std::size_t i, std::size_t j, double value) {
+    x[j] += summand(summands, value * y[i]);
+  });
   sum_shared(*tree_, Axis::columns, x);
 }
 

@@ -183,10 +183,11 @@ void BoundRows::undo(std::span<double> /*x*/, std::span<double> y, RowIndex& ind
 
 void remove_bound_rows(WorkingLp& lp, Reductions& stack) {
   auto reduction = std::make_unique<BoundRows>(lp);
-  const StageTable rows(*lp.tree, Axis::rows, 0);
+  const StageTable linking = linking_rows(*lp.tree);
   for (int depth = 0; depth < lp.tree->stages(); ++depth) {
-    std::vector<int> live(rows[depth].size());
+    std::vector<int> live(linking[depth].size());
     std::iota(live.begin(), live.end(), 0);
+    std::erase_if(live, [&](int row) { return linking[depth][row] != 0; });
     for (int round = 0; round < kMostRounds; ++round) {
       if (!reduction->reduce_stage(lp, depth, live)) break;
     }

@@ -71,11 +71,11 @@ class RowMerger {
 
  private:
   Block rewrite(BlockKey key, const Block& block, const Block& a) {
-    const std::span<const Pivot> pivots = pivots_[key.depth];
+    const std::span<const Pivot> pivots = pivots_[key.row_depth];
     key.values = nullptr;
     const auto [known, added] = relocations_.try_emplace(key);
     Relocation& relocation = known->second;
-    if (added) relocation = relocation_of(block, key.linking, pivots);
+    if (added) relocation = relocation_of(block, !key.is_own(), pivots);
     multiples_.clear();
     for (const Pivot& pivot : pivots) multiples_.push_back(multiple_of(a, pivot));
     values_.assign(relocation.pattern->row_index.size(), 0.0);
@@ -116,7 +116,7 @@ double multiple_of(const Block& a, const Pivot& pivot) {
 Tree with_merged_rows(const Tree& tree, const Pivots& pivots) {
   RowMerger merger(pivots);
   return tree.with_blocks([&](const Node& node) {
-    return NodeBlocks{merger.apply(node, node.a), merger.apply(node, node.t)};
+    return NodeBlocks{merger.apply(node, node.a), merger.apply(node, node.t), node.u};
   });
 }
 

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "solvers/ipm/problem/block_key.hpp"
 #include "solvers/ipm/problem/block_rows.hpp"
 #include "solvers/ipm/problem/problem.hpp"
 #include "solvers/ipm/problem/stage_table.hpp"
@@ -15,8 +16,8 @@ namespace bqbench::ipm {
 
 /// A reduction that enables another takes a round. Longer chains stay in the LP.
 inline constexpr int kMostRounds = 20;
-/// An entry below this share of its row's largest would move too much into the costs.
-inline constexpr double kLeastPivot = 1e-3;
+/// An entry below this share of its row's largest would magnify the costs, and errors in x.
+inline constexpr double kLeastPivot = 1e-2;
 
 /// a <= b, but for rounding.
 inline bool at_most(double a, double b) {
@@ -116,6 +117,19 @@ StageTable rows_where(const Tree& tree, Test test) {
 
 inline StageTable live_rows(const WorkingLp& lp) {
   return rows_where(*lp.tree, [&](std::size_t at) { return !lp.is_free_row(at); });
+}
+
+/// 1 for the rows that reach into the children of some node of their stage. They all stay.
+inline StageTable linking_rows(const Tree& tree) {
+  StageTable table(tree, Axis::rows, 0);
+  if (!tree.has_linking_rows()) return table;
+  for (const auto& [key, block] : distinct_patterns(tree)) {
+    if (key.row_depth >= key.column_depth) continue;
+    block->for_each(
+        [met = table[key.row_depth]](int i, int /*j*/, double /*value*/) { met[i] = 1; });
+  }
+  tree.comm().max(table.all());
+  return table;
 }
 
 /// The range of a sum of terms value x, with each x between its bounds.

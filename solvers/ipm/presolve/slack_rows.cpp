@@ -19,6 +19,8 @@ namespace {
 
 /// So many of a row's columns are asked for their ratio, which keeps a long row's cost linear.
 constexpr int kMostRatios = 3;
+/// Meeting a chain of removed rows may move a slack by at most this many times a column that stays.
+constexpr double kMostLeverage = 1e6;
 
 /// A multiplier that is not 0 holds its row at the bound that has its sign.
 std::pair<double, double> allowed_activity(const Problem& problem, std::size_t row, double y) {
@@ -50,8 +52,8 @@ class SlackRowFinder {
   SlackRowFinder(SlackRows& result, WorkingLp& lp) : result_(result), lp_(lp) {}
 
   void run() {
-    for (const auto& entry : distinct_blocks(tree_, Distinct::patterns)) {
-      patterns_[entry.first.column_depth()].emplace_back(entry);
+    for (const auto& entry : distinct_patterns(tree_)) {
+      patterns_[entry.first.column_depth].emplace_back(entry);
     }
     for (depth_ = tree_.stages() - 1; depth_ >= 0; --depth_) reduce_stage();
     lp_.constant += tree_.comm().sum(moved_constant_);
@@ -63,6 +65,7 @@ class SlackRowFinder {
 
   void reduce_stage() {
     find_only_rows();
+    leverage_.assign(only_row_.size(), 1);
     std::vector<int> tried(live_[depth_].size());
     for (int round = 0; round < kMostRounds; ++round) {
       const std::vector<int> rows = removable(candidates(tried));
@@ -82,7 +85,7 @@ class SlackRowFinder {
       extremes[2 * column + 1] = std::max(extremes[2 * column + 1], row);
     };
     for (const auto& [key, block] : patterns_[depth_]) {
-      block->for_each([&, own = !key.linking, live = live_[key.depth]](int i, int j, double) {
+      block->for_each([&, own = key.is_own(), live = live_[key.row_depth]](int i, int j, double) {
         if (live[i] != 0) note(j, own ? i : kSeveral);
       });
     }
@@ -103,7 +106,7 @@ class SlackRowFinder {
     }
     std::vector<int> rows;
     for (int i = 0; i < std::ssize(count); ++i) {
-      if (count[i] > tried[i]) rows.push_back(i);
+      if (count[i] > tried[i] && linking_[depth_][i] == 0) rows.push_back(i);
     }
     tried = std::move(count);
     return rows;
@@ -165,11 +168,28 @@ class SlackRowFinder {
            same_number(lp_.cost[node.column_offset + column], price);
   }
 
+  /// How far the slacks of this row and of those before it move for a unit of its activity, and for
+  /// a unit of the worst of its other columns.
+  [[nodiscard]] std::pair<double, double> leverage_after(const NodeRows& at, int row,
+                                                         double y) const {
+    double of_activity = 0;
+    double largest = 0;
+    at.own.for_each(row, [&](int j, double value) {
+      if (is_slack(at.node, row, j, y * value)) {
+        of_activity = std::max(of_activity, leverage_[j] / std::abs(value));
+      } else {
+        largest = std::max(largest, std::abs(value));
+      }
+    });
+    return {of_activity, of_activity * largest};
+  }
+
   [[nodiscard]] bool slacks_suffice(const NodeRows& at, int row, double y) const {
     const Node& node = at.node;
     const std::size_t place = node.row_offset + row;
     const auto [lower, upper] = allowed_activity(lp_.stated, place, y);
     if (lower == kInfinity || upper == -kInfinity ||
+        leverage_after(at, row, y).second > kMostLeverage ||
         lp_.row_lower[place] != lp_.stated.row_lower[place] ||
         lp_.row_upper[place] != lp_.stated.row_upper[place]) {
       return false;
@@ -198,6 +218,7 @@ class SlackRowFinder {
         }
       });
     });
+    tree_.comm().max(leverage_);
     const std::span<double> live = live_[depth_];
     for (const int row : rows) live[row] = 0;
     for (std::size_t j = 0; j < only_row_.size(); ++j) {
@@ -209,8 +230,13 @@ class SlackRowFinder {
   void remove_row(const NodeRows& at, int row) {
     const Node& node = at.node;
     const double y = result_.multipliers[node.row_offset + row];
+    const double of_activity = leverage_after(at, row, y).first;
     at.own.for_each(row, [&](int j, double value) {
-      if (is_slack(node, row, j, y * value)) result_.is_slack[node.column_offset + j] = true;
+      if (is_slack(node, row, j, y * value)) {
+        result_.is_slack[node.column_offset + j] = true;
+      } else {
+        leverage_[j] = std::max(leverage_[j], of_activity * std::abs(value));
+      }
     });
     lp_.free_row(node.row_offset + row);
     if (y == 0) return;
@@ -242,11 +268,13 @@ class SlackRowFinder {
   WorkingLp& lp_;
   const Tree& tree_ = *lp_.tree;
   StageTable live_ = live_rows(lp_);  // 1 for a row that is not free
+  StageTable linking_ = linking_rows(tree_);
   /// By the stage of their columns.
   std::map<int, std::vector<std::pair<BlockKey, const Block*>>> patterns_;
   double moved_constant_ = 0;
   int depth_ = 0;
-  std::vector<int> only_row_;  // by column: its one live row, `kSeveral` or `kNoRow`
+  std::vector<double> leverage_;  // by column: the most that it moves a removed row's slack
+  std::vector<int> only_row_;     // by column: its one live row, `kSeveral` or `kNoRow`
 };
 
 void SlackRows::undo(std::span<double> x, std::span<double> y, RowIndex& index) const {

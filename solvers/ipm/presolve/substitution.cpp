@@ -3,7 +3,7 @@
 // w keep that within the bounds of x, s takes the place of x in the costs and in its other row, and
 // takes over the row's bounds. So the LP loses a row, and a column or a slack.
 //
-// The column must be in no child's rows and in at most one other row. That adds no entry.
+// The column must be in no other node's rows and in at most one other row. That adds no entry.
 
 #include <array>
 #include <utility>
@@ -22,28 +22,29 @@ constexpr double kLeastShare = 0.02;
 /// Each keeps a tree.
 constexpr int kMostSubstitutions = 4;
 
-/// Each entry of A whose column is in at most two live rows, and in none of a child's.
+/// Each entry of A whose column is in at most two live rows, and in none of another node's.
 Pivots short_columns(const Tree& tree, const StageTable& live) {
-  const auto patterns = distinct_blocks(tree, Distinct::patterns);
+  const auto patterns = distinct_patterns(tree);
   const auto for_each_live_entry = [&](auto visit) {
     for (const auto& [key, block] : patterns) {
-      block->for_each([&, &in = key, is_live = live[key.depth]](int i, int j, double /*value*/) {
-        if (is_live[i] != 0) visit(in, i, j);
-      });
+      block->for_each(
+          [&, &in = key, is_live = live[key.row_depth]](int i, int j, double /*value*/) {
+            if (is_live[i] != 0) visit(in, i, j);
+          });
     }
   };
   StageTable last(tree, Axis::columns, -kInfinity);
   StageTable minus_first = last;
   StageTable unfit = last;
   for_each_live_entry([&](const BlockKey& in, double i, int j) {
-    if (in.linking) return;
-    last[in.depth][j] = std::max(last[in.depth][j], i);
-    minus_first[in.depth][j] = std::max(minus_first[in.depth][j], -i);
+    if (!in.is_own()) return;
+    last[in.column_depth][j] = std::max(last[in.column_depth][j], i);
+    minus_first[in.column_depth][j] = std::max(minus_first[in.column_depth][j], -i);
   });
   for (StageTable* table : {&last, &minus_first}) tree.comm().max(table->all());
   for_each_live_entry([&](const BlockKey& in, double i, int j) {
-    if (in.linking || (i != last[in.depth][j] && -i != minus_first[in.depth][j])) {
-      unfit[in.column_depth()][j] = 1;
+    if (!in.is_own() || (i != last[in.column_depth][j] && -i != minus_first[in.column_depth][j])) {
+      unfit[in.column_depth][j] = 1;
     }
   });
   tree.comm().max(unfit.all());
@@ -145,7 +146,10 @@ Pivots choose_pivots(const WorkingLp& lp) {
   // The method wants a column to have a lower bound.
   const StageTable lacks_lower =
       rows_where(tree, [&](std::size_t at) { return std::isinf(lp.row_lower[at]); });
+  const StageTable linking = linking_rows(tree);
   for (int depth = 0; depth < tree.stages(); ++depth) {
+    std::erase_if(pivots[depth],
+                  [&](const Pivot& pivot) { return linking[depth][pivot.row] != 0; });
     for (Pivot& pivot : pivots[depth]) pivot.sign = lacks_lower[depth][pivot.row] != 0 ? -1 : 1;
   }
   keep_solvable(lp, pivots);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "solvers/model/errors.hpp"
 #include "solvers/model/vectors.hpp"
@@ -35,33 +36,44 @@ void validate(const LinearProgram& lp) {
   require_entries("rows' upper bound", lp.row_upper, tree.rows(), is_upper);
 }
 
-std::string describe_crossing(const LinearProgram& lp, Axis axis) {
-  const bool rows = axis == Axis::rows;
-  for (const Node& node : lp.tree.nodes()) {
-    const auto lower = part(rows ? lp.row_lower : lp.lower, node, axis);
-    const auto upper = part(rows ? lp.row_upper : lp.upper, node, axis);
-    for (std::size_t k = 0; k < lower.size(); ++k) {
-      if (lower[k] <= upper[k]) continue;
-      std::string name = std::to_string(k);
-      if (!lp.names.empty()) {
-        name = (rows ? lp.names[node.depth].rows : lp.names[node.depth].columns).at(k);
-      }
-      return fmt::format("{} {} of node {} has the lower bound {} and the upper bound {}",
-                         rows ? "row" : "column", name, node.id, lower[k], upper[k]);
-    }
+std::string describe_crossing(const Problem& problem, Axis axis) {
+  const auto lower = axis == Axis::rows ? problem.row_lower : problem.lower;
+  const auto upper = axis == Axis::rows ? problem.row_upper : problem.upper;
+  for (std::size_t k = 0; k < lower.size(); ++k) {
+    if (lower[k] <= upper[k]) continue;
+    return fmt::format("{} has the lower bound {} and the upper bound {}",
+                       describe(problem, axis, k), lower[k], upper[k]);
   }
   return {};
 }
 
 }  // namespace
 
-std::string crossed_bounds(const LinearProgram& lp) {
-  const Communicator& comm = lp.tree.comm();
-  std::string reason = describe_crossing(lp, Axis::columns);
-  if (reason.empty()) reason = describe_crossing(lp, Axis::rows);
-  const auto finder = static_cast<int>(comm.min(reason.empty() ? comm.size() : comm.rank()));
-  if (finder < comm.size()) comm.broadcast(reason, finder);
-  return reason;
+std::string describe(const Problem& problem, Axis axis, std::size_t at) {
+  const Node& node = *std::ranges::partition_point(problem.tree->nodes(), [&](const Node& one) {
+    return offset(one, axis) + extent(one, axis) <= at;
+  });
+  const std::size_t k = at - offset(node, axis);
+  std::string name;
+  if (std::cmp_less(node.depth, problem.names.size())) {
+    const StageNames& stage = problem.names[node.depth];
+    const std::vector<std::string>& names = axis == Axis::rows ? stage.rows : stage.columns;
+    if (k < names.size()) name = names[k];
+  }
+  return fmt::format("{} {} of node {}", axis == Axis::rows ? "row" : "column",
+                     name.empty() ? std::to_string(k) : name, node.id);
+}
+
+std::string text_of_highest(const Communicator& comm, double score, std::string text) {
+  const bool highest = !(score < comm.max(score));
+  comm.broadcast(text, static_cast<int>(comm.min(highest ? comm.rank() : comm.size() - 1)));
+  return text;
+}
+
+std::string crossed_bounds(const Problem& problem) {
+  std::string reason = describe_crossing(problem, Axis::columns);
+  if (reason.empty()) reason = describe_crossing(problem, Axis::rows);
+  return text_of_highest(problem.tree->comm(), reason.empty() ? 0 : 1, reason);
 }
 
 std::vector<double> expected_cost(const LinearProgram& lp) {
@@ -76,7 +88,8 @@ std::vector<double> expected_cost(const LinearProgram& lp) {
 
 Problem as_problem(const LinearProgram& lp, std::span<const double> cost) {
   return {&lp.tree, lp.probability, cost,         lp.lower,
-          lp.upper, lp.row_lower,   lp.row_upper, lp.maximize ? -lp.constant : lp.constant};
+          lp.upper, lp.row_lower,   lp.row_upper, lp.maximize ? -lp.constant : lp.constant,
+          lp.names};
 }
 
 }  // namespace bqbench::ipm

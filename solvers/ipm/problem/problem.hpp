@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "solvers/model/linear_program.hpp"
+#include "solvers/model/vectors.hpp"
 
 namespace bqbench::ipm {
 
@@ -21,10 +22,17 @@ struct Problem {
   std::span<const double> row_lower;
   std::span<const double> row_upper;
   double constant = 0;
+  std::span<const StageNames> names = {};
 };
 
+/// "row DEMAND of node 3", for an index into this rank's vectors.
+std::string describe(const Problem& problem, Axis axis, std::size_t at);
+
+/// The text of the rank with the highest `score`, on all ranks. Collective.
+std::string text_of_highest(const Communicator& comm, double score, std::string text);
+
 /// Names a row or column whose lower bound is above its upper one, if there is one. Collective.
-std::string crossed_bounds(const LinearProgram& lp);
+std::string crossed_bounds(const Problem& problem);
 
 /// The costs of the deterministic equivalent, negated if `lp` maximizes.
 std::vector<double> expected_cost(const LinearProgram& lp);

@@ -34,6 +34,8 @@ class StageTable {
     return std::span(values_).subspan(start_[depth], start_[depth + 1] - start_[depth]);
   }
   [[nodiscard]] std::span<double> all() { return values_; }
+  /// Where a stage begins in `all()`.
+  [[nodiscard]] std::size_t start(int depth) const { return start_[depth]; }
 
  private:
   std::vector<std::size_t> start_{0};

@@ -22,14 +22,19 @@ void add_multiple(double factor, const Stacked& from, Stacked& to) {
 
 int Krylov::minimize_residual(const Tree& tree, const ApproximateSolve& solve, int most_steps,
                               double target, Stacked& residual, Stacked& solution) {
+  const double step_bytes = tree.comm().max(2.0 * sizeof(double) * residual.size());
+  const int most_kept =
+      static_cast<int>(std::max<double>(kLeastKept, kSpareBytes / (1 + step_bytes)));
   int taken = 0;
   while (taken < most_steps) {
-    if (taken == std::ssize(steps_)) {
+    const int slot = taken++ % most_kept;
+    if (slot == std::ssize(steps_)) {
       steps_.push_back({Stacked(residual.size()), Stacked(residual.size())});
     }
-    Step& next = steps_[taken++];
+    Step& next = steps_[slot];
     solve(residual, next.step, next.image);
-    for (const Step& earlier : std::span(steps_).first(taken - 1)) {
+    for (const Step& earlier : std::span(steps_).first(std::min(taken, most_kept))) {
+      if (&earlier == &next) continue;
       const double overlap = stacked_dot(tree, next.image, earlier.image) / earlier.square;
       add_multiple(-overlap, earlier.image, next.image);
       add_multiple(-overlap, earlier.step, next.step);

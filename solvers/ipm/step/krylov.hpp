@@ -18,6 +18,10 @@ using ApproximateSolve =
 /// a factorization are wrong it needs as few steps, while plain refinement diverges.
 class Krylov {
  public:
+  /// It keeps only its last few steps, unless more fit in this much memory.
+  static constexpr int kLeastKept = 3;
+  static constexpr double kSpareBytes = 4e6;
+
   /// Adds to `solution` the combination of up to `most_steps` approximate solves that leaves the
   /// least `residual`, and stops once no entry of that exceeds `target`. Returns the solves made.
   /// It allocates only for more steps than any call before has taken. Collective.

@@ -27,7 +27,7 @@ bool may_lack_row_rank(const Tree& tree) {
 
 std::vector<double> squared_column_norms(const Tree& tree) {
   std::vector<double> squares(tree.columns());
-  for (const auto member : {&NodeBlocks::a, &NodeBlocks::t}) {
+  for (const auto member : {&NodeBlocks::a, &NodeBlocks::t, &NodeBlocks::u}) {
     const Block* known = nullptr;  // adjacent nodes often share a block
     std::vector<double> own;
     for (const Node& node : tree.nodes()) {
@@ -38,7 +38,7 @@ std::vector<double> squared_column_norms(const Tree& tree) {
         own.assign(block.columns(), 0);
         block.for_each([&](int /*row*/, int j, double value) { own[j] += value * value; });
       }
-      const Node& owner = member == &NodeBlocks::a ? node : tree.node(node.parent);
+      const Node& owner = member != &NodeBlocks::t ? node : tree.node(node.parent);
       for (std::size_t j = 0; j < own.size(); ++j) squares[owner.column_offset + j] += own[j];
     }
   }
@@ -54,6 +54,14 @@ NewtonSystem::NewtonSystem(const StandardForm& form, std::span<const BackendInfo
       product_(form.tree),
       column_squares_(squared_column_norms(form.tree)) {
   open_backend();
+}
+
+NewtonSystem::NewtonSystem(const StandardForm& form, std::unique_ptr<AugmentedBackend> precise)
+    : form_(&form),
+      augmented_(precise.get()),
+      product_(form.tree),
+      column_squares_(squared_column_norms(form.tree)) {
+  backend_ = std::move(precise);
 }
 
 void NewtonSystem::open_backend() {
@@ -224,6 +232,7 @@ NewtonSystem::Accuracy NewtonSystem::refine(std::span<const double> g, Allowance
   const double backward_error =
       first.largest.rows == 0 ? 0 : std::min(1.0, first.largest.rows / first.scale);
 
+  if (is_precise()) return {0, 0, backward_error};
   int solves = 0;
   const auto try_correction = [&] {
     solves += correct(g, allowance, direction, products, spare);

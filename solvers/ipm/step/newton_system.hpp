@@ -30,8 +30,14 @@ class NewtonSystem {
   /// Starts with the first of `backends`. Both arguments must outlive the system.
   NewtonSystem(const StandardForm& form, std::span<const BackendInfo> backends);
 
-  [[nodiscard]] const std::string& backend_name() const { return backends_.front().name; }
-  [[nodiscard]] bool is_last_backend() const { return backends_.size() == 1; }
+  /// On a `precise_backend`, whose answers need no refinement.
+  NewtonSystem(const StandardForm& form, std::unique_ptr<AugmentedBackend> precise);
+
+  [[nodiscard]] bool is_precise() const { return backends_.empty(); }
+  [[nodiscard]] std::string_view backend_name() const {
+    return is_precise() ? std::string_view("double-double") : backends_.front().name;
+  }
+  [[nodiscard]] bool is_last_backend() const { return backends_.size() <= 1; }
   /// Turns to the next back-end; false if there is none.
   bool next_backend();
 

@@ -15,13 +15,16 @@
 #include <cmath>
 #include <utility>
 
-#include "solvers/ipm/step/starting_point.hpp"
+#include "solvers/ipm/step/precise.hpp"
 
 namespace bqbench::ipm {
 namespace {
 
 /// A relative residual that is usually as good as none.
 constexpr double kSmallEnough = 1e-9;
+constexpr double kRoundingResidual = 1e-14;
+constexpr double kSmallShare = 0.1;
+constexpr int kEasyRefinements = 2;
 /// How far off a free column's imagined bound is, in sizes of the column.
 constexpr double kFreeDistance = 10;
 constexpr double kLeastCentering = 1e-6;
@@ -50,7 +53,7 @@ void allocate(Direction& direction, const Point& point) {
 }  // namespace
 
 PredictorCorrector::PredictorCorrector(const StandardForm& form, NewtonSystem& system,
-                                       Regularization& regularization)
+                                       Regularization& regularization, Magnification magnified)
     : form_(&form),
       system_(system),
       regularization_(regularization),
@@ -63,7 +66,7 @@ PredictorCorrector::PredictorCorrector(const StandardForm& form, NewtonSystem& s
   products_.rows.resize(form.tree.rows());
   products_.columns.resize(form.tree.columns());
   const Tree& tree = form.tree;
-  find_starting_point(form, system_, d_, direction_, products_, point_);
+  find_starting_point(form, magnified, system_, d_, direction_, products_, point_);
   if (!std::isfinite(max_norm(tree, point_.x) + max_norm(tree, point_.y))) {
     throw NumericalFailure("the starting point is not finite");
   }
@@ -94,14 +97,16 @@ PredictorCorrector::PredictorCorrector(const StandardForm& form, NewtonSystem& s
 void PredictorCorrector::recompute_residuals() {
   const Tree& tree = form_->tree;
   const std::size_t columns = tree.columns();
-  products_.has_columns = false;
-  system_.multiply(point_.x, point_.y, products_);
-  for (std::size_t i = 0; i < tree.rows(); ++i) {
-    point_.primal_residual[i] = form_->b[i] - products_.rows[i];
+  if (system_.is_precise()) {
+    precise_residual(tree, Axis::rows, form_->b, point_.x, point_.primal_residual);
+    precise_residual(tree, Axis::columns, form_->c, point_.y, point_.dual_residual);
+  } else {
+    products_.has_columns = false;
+    system_.multiply(point_.x, point_.y, products_);
+    std::ranges::transform(form_->b, products_.rows, point_.primal_residual.begin(), std::minus());
+    std::ranges::transform(form_->c, products_.columns, point_.dual_residual.begin(), std::minus());
   }
-  for (std::size_t j = 0; j < columns; ++j) {
-    point_.dual_residual[j] = form_->c[j] - products_.columns[j] - point_.z[j];
-  }
+  for (std::size_t j = 0; j < columns; ++j) point_.dual_residual[j] -= point_.z[j];
   for (std::size_t k = 0; k < form_->bounds.size(); ++k) {
     point_.dual_residual[form_->bounds[k].column] += form_->bounds[k].sign * point_.z[columns + k];
   }
@@ -120,7 +125,8 @@ double PredictorCorrector::relative_complementarity() const {
 /// Returns max D / min D.
 double PredictorCorrector::set_up_predictor() {
   const std::size_t columns = form_->tree.columns();
-  const double rho = system_.regularized() ? regularization_.rho() * typical_z_ / typical_x_ : 0;
+  const double rho =
+      system_.regularized() ? regularization_.rho.value() * typical_z_ / typical_x_ : 0;
   DiagonalRange range =
       kernels().aim_at_zero(form_->pairs, point_, rho, d_.data(), direction_.f.data());
   // A free column gets the D that it would have on the path with a bound some way off.
@@ -214,26 +220,31 @@ Allowance PredictorCorrector::allowance() const {
   constexpr double kShareOfGap = 1e-3;
   const double floor =
       std::max(kSmallEnough, kShareOfGap * std::min(relative_complementarity(), 1.0));
-  return {kShareOfResidual * b_size_ * std::max(state_.primal_residual, floor),
-          kShareOfResidual * c_size_ * std::max(state_.dual_residual, floor)};
+  return {kShareOfResidual * b_size_ * std::max(state_.primal_residual, floor) +
+              kRoundingResidual * x_reach_,
+          kShareOfResidual * c_size_ * std::max(state_.dual_residual, floor) +
+              kRoundingResidual * y_reach_};
 }
 
-void PredictorCorrector::refine_below(double residual) {
-  constexpr double kStrictest = 1e-5;
-  strictness_ = std::clamp(residual / kSmallEnough, kStrictest, strictness_);
+void PredictorCorrector::demand_more_accuracy() {
+  constexpr double kStrictest = 1e-6;
+  strictness_ = std::max(kStrictest, strictness_ / 10);
+  recompute_residuals();
 }
 
 StepLengths PredictorCorrector::find_direction(double error_limit, Iteration& record) {
   record.backend = system_.backend_name();
   record.d_ratio = set_up_predictor();
   system_.factorize(std::span(d_).first(form_->tree.columns()),
-                    regularization_.delta() * typical_x_ / typical_z_);
+                    regularization_.delta.value() * typical_x_ / typical_z_);
 
   Slopes slopes = solve_for(direction_, nullptr);
   const StepLengths affine = longest_steps(slopes);
   const double fall =
       complementarity_ > 0 ? complementarity_after(slopes, affine) / complementarity_ : 0;
-  const double sigma = std::clamp(fall * fall * fall, kLeastCentering, kMostCentering);
+  // If mu ran ahead of the residuals, the iterates would jam at the boundary.
+  const double sigma =
+      std::clamp(held_back_ ? 1 : fall * fall * fall, kLeastCentering, kMostCentering);
   const double mu = sigma * complementarity_ / pair_weight_;
   kernels().aim_at_mu(form_->pairs, point_, mu, direction_);
   slopes = solve_for(direction_, direction_.q.data());
@@ -259,8 +270,28 @@ Iteration PredictorCorrector::step(double error_limit) {
   const StepLengths steps = find_direction(error_limit, record);
   record.primal_step = steps.primal;
   record.dual_step = steps.dual;
+  const std::array worth_before{primal_worth_, dual_worth_};
   advance(steps);
-  regularization_.relax(record, state_);
+  if (system_.is_precise()) recompute_residuals();
+
+  // A step of length 1 would remove a residual, but for regularization and rounding.
+  held_back_ = false;
+  const auto relax = [&](ProximalTerm& term, double step, std::array<double, 2> norm,
+                         std::array<double, 2> worth) {
+    const auto stayed = [&](std::array<double, 2> size, double negligible) {
+      return size[1] > (1 - step / 2) * size[0] + negligible;
+    };
+    const double objective = std::abs(state_.primal_objective - form_->constant);
+    const bool weighs =
+        stayed(worth, kSmallShare * complementarity_ + kRoundingResidual * objective);
+    held_back_ |= weighs && worth[1] > complementarity_ && step > kShortStep;
+    if (record.refinements <= kEasyRefinements)
+      term.relax(weighs || stayed(norm, kRoundingResidual));
+  };
+  relax(regularization_.delta, steps.primal, {record.primal_residual, state_.primal_residual},
+        {worth_before[0], primal_worth_});
+  relax(regularization_.rho, steps.dual, {record.dual_residual, state_.dual_residual},
+        {worth_before[1], dual_worth_});
   ++state_.number;
   return record;
 }
@@ -278,8 +309,8 @@ void PredictorCorrector::advance(StepLengths steps) {
                                                       products_, steps, point_);
   const ResidualSums primal =
       kernels().advance_rows(form_->rows, form_->b.data(), direction_, products_, steps, point_);
-  std::array largest{primal.largest / b_size_, dual.largest / c_size_};
-  std::array sums{dual.objective, primal.objective, dual.complementarity};
+  std::array largest{primal.largest / b_size_, dual.largest / c_size_, dual.reach, primal.reach};
+  std::array sums{dual.objective, primal.objective, dual.complementarity, primal.worth, dual.worth};
   for (const Segment& segment : form_->pairs) {
     for (std::size_t at = std::max(segment.first, columns); at < segment.last; ++at) {
       const double value = form_->bounds[at - columns].value;
@@ -298,6 +329,10 @@ void PredictorCorrector::advance(StepLengths steps) {
   state_.primal_objective = form_->constant + sums[0];
   state_.dual_objective = form_->constant + sums[1];
   complementarity_ = sums[2];
+  primal_worth_ = sums[3];
+  dual_worth_ = sums[4];
+  x_reach_ = largest[2];
+  y_reach_ = largest[3];
   state_.mu = complementarity_ / pair_count_;
 }
 

@@ -7,6 +7,7 @@
 #include "solvers/ipm/iteration.hpp"
 #include "solvers/ipm/step/newton_system.hpp"
 #include "solvers/ipm/step/regularization.hpp"
+#include "solvers/ipm/step/starting_point.hpp"
 
 namespace bqbench::ipm {
 
@@ -20,20 +21,18 @@ class NumericalFailure : public std::runtime_error {
 /// probability. All functions but the accessors are collective.
 class PredictorCorrector {
  public:
-  /// Finds the starting point. The arguments must outlive the method. Throws as `step` does.
-  PredictorCorrector(const StandardForm& form, NewtonSystem& system,
-                     Regularization& regularization);
+  /// Finds the starting point, `magnified`. The arguments must outlive the method. Throws as `step`
+  /// does.
+  PredictorCorrector(const StandardForm& form, NewtonSystem& system, Regularization& regularization,
+                     Magnification magnified);
 
   /// Returns the iterate that it left, with the step. Throws Breakdown, or NumericalFailure if the
   /// direction's error stays over `error_limit` allowances; the iterate is then unchanged.
   Iteration step(double error_limit);
 
-  /// Replaces the residuals that steps have updated by true ones.
-  void recompute_residuals();
-
-  /// For when a residual that looks small is still too large in the LP as stated. Directions are
-  /// from then on refined until their errors are small beside it.
-  void refine_below(double residual);
+  /// For when an iterate that looks optimal is not so in the LP as stated. It replaces the
+  /// residuals that steps have updated by true ones, and has later directions refined further.
+  void demand_more_accuracy();
 
   [[nodiscard]] const Point& point() const { return point_; }
   /// The present iterate; no step is filled in.
@@ -41,10 +40,16 @@ class PredictorCorrector {
   /// x^T z over the size of the objective.
   [[nodiscard]] double relative_complementarity() const;
 
+  /// By how much the largest x and y exceed what the start had room for.
+  [[nodiscard]] Magnification outgrowth() const {
+    return {x_reach_ / typical_x_, y_reach_ / typical_z_};
+  }
+
   /// The predictor's normal equations at the present iterate. Returns max D / min D.
   double normal_equations(std::vector<double>& d, std::vector<double>& b);
 
  private:
+  void recompute_residuals();
   double set_up_predictor();
   /// `q` is the direction's, or null for the predictor.
   void add_bounds_to_f(Direction& direction, const double* q) const;
@@ -68,6 +73,11 @@ class PredictorCorrector {
   Iteration state_;
 
   double complementarity_ = 0;
+  double primal_worth_ = 0;  // what the residuals could change in the objectives
+  double dual_worth_ = 0;
+  bool held_back_ = false;  // the last step has left them, though they outweigh x^T z
+  double x_reach_ = 0;
+  double y_reach_ = 0;
   double pair_count_ = 0;
   double pair_weight_ = 0;
   double b_size_ = 0;

@@ -41,7 +41,7 @@ void lift(const StandardForm& form, double primal, double dual, Point& point) {
   }
 }
 
-void move_inside(const StandardForm& form, Point& point) {
+void move_inside(const StandardForm& form, Magnification magnified, Point& point) {
   std::array<double, 3> worst{};  // -x, -z / weight, and |c| / weight
   for (const Segment& segment : form.pairs) {
     double least_z = 0;
@@ -68,13 +68,14 @@ void move_inside(const StandardForm& form, Point& point) {
     }
   }
   form.tree.comm().sum(sums);
-  lift(form, sums[0] / sums[2] / 2, sums[0] / sums[1] / 2, point);
+  lift(form, magnified.primal * sums[0] / sums[2] / 2, magnified.dual * sums[0] / sums[1] / 2,
+       point);
 }
 
 }  // namespace
 
-void find_starting_point(const StandardForm& form, NewtonSystem& system, std::span<double> d,
-                         Direction& work, Products& products, Point& point) {
+void find_starting_point(const StandardForm& form, Magnification magnified, NewtonSystem& system,
+                         std::span<double> d, Direction& work, Products& products, Point& point) {
   const std::size_t columns = form.tree.columns();
   solve_least_squares(form, system, d.first(columns), work, products, point);
 
@@ -92,11 +93,12 @@ void find_starting_point(const StandardForm& form, NewtonSystem& system, std::sp
   for (const Segment& segment : form.free) {
     std::fill(point.z.data() + segment.first, point.z.data() + segment.last, 0.0);
   }
-  move_inside(form, point);
+  move_inside(form, magnified, point);
   for (std::size_t k = 0; k < form.bounds.size(); ++k) {
     double& slack = point.x[columns + k];
-    point.z[columns + k] *= slack / (slack + beyond[k]);
-    slack += beyond[k];
+    const double whole = std::max(slack, std::min(slack, 10 * near) + beyond[k]);
+    point.z[columns + k] *= slack / whole;
+    slack = whole;
   }
 }
 

@@ -1,187 +1,180 @@
+// With r = c - A^T y, the primal objective less the dual one is
+//
+//     the sum of r (x - its bound) + the sum of y (A x - its bound).
+
 #include "solvers/ipm/verify/optimality.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 #include "solvers/ipm/kernels/tree_product.hpp"
-#include "solvers/model/vectors.hpp"
+#include "solvers/ipm/problem/entries.hpp"
 
 namespace bqbench::ipm {
 namespace {
 
-/// Rounding error in a multiplier, times the distance to a bound this much beyond its value, would
-/// swamp the gap. Such a bound counts as absent, so its multiplier as a residual.
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+/// The error of a sum that is put down to rounding, over the magnitudes of its terms.
+constexpr double kRounding = 8 * kEpsilon;
+/// The same for the residuals in norm, which are measured against b and c and not the terms.
+constexpr double kRoundingInNorm = 1e-12;
+/// An error in a multiplier, times the distance to a bound this much beyond its value, would swamp
+/// the gap. Such a bound counts as absent, so its multiplier as a residual.
 constexpr double kRemoteBound = 1e6;
-/// By how much a certificate's margin must exceed its own violations.
-constexpr double kCertificateMargin = 1e3;
-/// A residual is relative to the LP's largest value, but to no more than this many times the terms
-/// of its own row or column. So one large value hides nothing elsewhere.
-constexpr double kLargestSpread = 1e3;
 
-/// Values with their bounds and multipliers: x and the reduced costs, or A x and y.
-struct Terms {
-  double violation = 0;
-  double size = 0;
-  double wrong_sign = 0;
-  double gap = 0;  ///< the sum of multiplier (value - its bound)
-  double absolute_gap = 0;
-  double local_violation = 0;  ///< the largest over its own entry's scale
-  double local_wrong_sign = 0;
-};
-
-/// What an entry's value and multiplier are measured against, apart from themselves. An empty span
-/// stands for zeros.
-struct LocalScales {
-  std::span<const double> values;
-  std::span<const double> multipliers;
-  double cost_unit = 1;
-};
-
-Terms compare_with_bounds(const Tree& tree, Axis axis, std::span<const double> values,
-                          std::span<const double> multipliers, std::span<const double> lower,
-                          std::span<const double> upper, const LocalScales& scales = {}) {
-  const auto at = [](std::span<const double> scale, std::size_t k) {
-    return scale.empty() ? 0 : scale[k];
-  };
-  std::array<double, 5> largest{};
-  std::array<double, 2> sums{};
-  const auto finite_size = [](double bound) { return std::isinf(bound) ? 0 : std::abs(bound); };
-  for (const Node& node : tree.nodes()) {
-    if (!node.owned) continue;
-    const std::size_t first = offset(node, axis);
-    for (std::size_t k = first; k < first + extent(node, axis); ++k) {
-      const double value = values[k];
-      const double multiplier = multipliers[k];
-      const double violation = std::max(lower[k] - value, value - upper[k]);
-      if (violation > largest[3]) {  // a scale is at least 1
-        largest[0] = std::max(largest[0], violation);
-        largest[3] = std::max(largest[3], violation / (1 + std::abs(value) + at(scales.values, k)));
-      }
-      largest[1] = std::max(largest[1], std::min(std::abs(value), std::max(finite_size(lower[k]),
-                                                                           finite_size(upper[k]))));
-      const double bound = multiplier > 0 ? lower[k] : upper[k];
-      const bool held = std::abs(bound) <= kRemoteBound * (1 + std::abs(value));
-      if (!held) {
-        largest[2] = std::max(largest[2], std::abs(multiplier));
-        largest[4] = std::max(
-            largest[4], std::abs(multiplier) / (scales.cost_unit + at(scales.multipliers, k)));
-      }
-      const double term = multiplier * (held ? value - bound : value);
-      sums[0] += term;
-      sums[1] += std::abs(term);
-    }
-  }
-  tree.comm().max(largest);
-  tree.comm().sum(sums);
-  return {largest[0], largest[1], largest[2], sums[0], sums[1], largest[3], largest[4]};
+double finite_size(double bound) {
+  return std::isinf(bound) ? 0 : std::abs(bound);
 }
 
-/// The least of multipliers^T values within the finite bounds, and what spoils that figure.
-struct Support {
-  double least = 0;
-  double size = 0;        ///< the sum of the terms' magnitudes
-  double wrong_sign = 0;  ///< the largest multiplier that meets an infinite bound
+bool is_near(double bound, double value) {
+  return std::abs(bound) <= kRemoteBound * (1 + std::abs(value));
+}
+
+double beyond_rounding(double error, double size) {
+  return std::max(0.0, std::abs(error) - kRounding * size);
+}
+
+/// One side of an answer. Its sums are this rank's.
+struct Side {
+  Constraints constraints;
+  Blame in_norm = {};
+  double gap = 0;
+  double products = 0;  ///< the sum of |y A x| over all entries
+
+  void note(std::size_t at, double violation) {
+    if (!(violation <= in_norm.own_error)) {
+      in_norm = {0, std::isnan(violation) ? kInfinity : violation, constraints.axis, at};
+    }
+  }
+  Blame thoroughly(const Tree& tree, double tolerance) {
+    if (!(in_norm.error <= tolerance)) return in_norm;
+    const Blame reliance = reliance_on_violations(tree, std::move(constraints), tolerance);
+    return reliance.error > in_norm.error ? reliance : in_norm;
+  }
 };
 
-Support support(const Tree& tree, Axis axis, std::span<const double> multipliers,
-                std::span<const double> lower, std::span<const double> upper) {
-  std::vector<double> bound(multipliers.size());
-  std::vector<double> signed_size(multipliers.size());
-  double wrong_sign = 0;
-  for (std::size_t k = 0; k < bound.size(); ++k) {
-    bound[k] = multipliers[k] > 0 ? lower[k] : upper[k];
-    if (std::isinf(bound[k])) {
-      wrong_sign = std::max(wrong_sign, std::abs(multipliers[k]));
-      bound[k] = 0;
-    }
-    signed_size[k] = std::copysign(bound[k], multipliers[k]);
+Side empty_side(Axis axis, std::span<const double> variables, std::size_t count) {
+  const std::vector<double> zeros(count);
+  return {{axis, variables, zeros, zeros, zeros}};
+}
+
+/// `y` may be empty.
+Side primal_side(const Problem& problem, TreeProduct& a, std::span<double> x, std::span<double> y) {
+  const Tree& tree = *problem.tree;
+  double largest = 0;
+  const auto note_size = [&](double value, double lower, double upper) {
+    largest = std::max(largest,
+                       std::min(std::abs(value), std::max(finite_size(lower), finite_size(upper))));
+  };
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    x[j] = std::min(std::max(x[j], problem.lower[j]), problem.upper[j]);
+    note_size(x[j], problem.lower[j], problem.upper[j]);
   }
-  return {dot(tree, axis, multipliers, bound), dot(tree, axis, multipliers, signed_size),
-          tree.comm().max(wrong_sign)};
+  Side side = empty_side(Axis::rows, x, tree.rows());
+  Constraints& rows = side.constraints;
+  a.multiply(x, rows.violation);
+  a.multiply(x, rows.size, Summands::magnitudes);
+  for (const Node& node : tree.nodes()) {
+    for (std::size_t i = node.row_offset; i < node.row_offset + node.rows(); ++i) {
+      const double activity = rows.violation[i];
+      const double lower = problem.row_lower[i];
+      const double upper = problem.row_upper[i];
+      const double nearest = lower - activity > activity - upper ? lower : upper;
+      rows.violation[i] = std::max(lower - activity, activity - upper);
+      rows.constant[i] =
+          is_near(nearest, activity) || rows.violation[i] > 0 ? finite_size(nearest) : 0;
+      rows.size[i] += rows.constant[i];
+      note_size(activity, lower, upper);
+      if (!(rows.violation[i] <= 0))
+        side.note(i, rows.violation[i] - kRoundingInNorm * rows.size[i]);
+      if (y.empty()) continue;
+      const double bound = y[i] > 0 ? lower : upper;
+      if (!is_near(bound, rows.size[i])) y[i] = 0;
+      if (y[i] == 0 || !node.owned) continue;
+      side.gap += std::abs(y[i]) * beyond_rounding(activity - bound, rows.size[i]);
+      side.products += std::abs(y[i]) * rows.size[i];
+    }
+  }
+  std::array most{side.in_norm.own_error, largest};
+  tree.comm().max(most);
+  side.in_norm.error = most[0] / (1 + most[1]);
+  return side;
+}
+
+double cost_unit(double largest_cost) {
+  return largest_cost > 0 ? std::min(1.0, largest_cost) : 1;
+}
+
+/// `x` may be empty.
+Side dual_side(const Problem& problem, TreeProduct& a, std::span<const double> x,
+               std::span<const double> y, double largest_cost) {
+  const Tree& tree = *problem.tree;
+  Side side = empty_side(Axis::columns, y, tree.columns());
+  Constraints& columns = side.constraints;
+  a.multiply_transposed(y, columns.violation);
+  a.multiply_transposed(y, columns.size, Summands::magnitudes);
+  for (const Node& node : tree.nodes()) {
+    for (std::size_t j = node.column_offset; j < node.column_offset + node.columns(); ++j) {
+      const double reduced = problem.cost[j] - columns.violation[j];
+      const double value = x.empty() ? 0 : x[j];
+      const auto holds = [&](double bound) {
+        return x.empty() ? std::isfinite(bound) : is_near(bound, value);
+      };
+      columns.constant[j] = std::abs(problem.cost[j]);
+      columns.size[j] += columns.constant[j];
+      columns.violation[j] = std::max(holds(problem.lower[j]) ? -kInfinity : reduced,
+                                      holds(problem.upper[j]) ? -kInfinity : -reduced);
+      const double excess = beyond_rounding(reduced, columns.size[j]);
+      const bool held = columns.violation[j] < 0;
+      if (!held || std::isnan(reduced))
+        side.note(j, std::abs(reduced) - kRoundingInNorm * columns.size[j]);
+      const double bound = !held ? 0 : reduced > 0 ? problem.lower[j] : problem.upper[j];
+      if (node.owned && excess > 0) side.gap += excess * std::abs(value - bound);
+    }
+  }
+  side.in_norm.error =
+      tree.comm().max(side.in_norm.own_error) / (cost_unit(largest_cost) + largest_cost);
+  return side;
 }
 
 }  // namespace
 
-// c^T x - (the dual objective) = sum of r (x - bound) + sum of y (A x - bound), with r = c - A^T y.
-Optimality measure_optimality(const Problem& problem, std::span<const double> x,
-                              std::span<const double> y) {
+Optimality measure_optimality(const Problem& problem, std::span<double> x, std::span<double> y,
+                              const Demands& demands) {
   const Tree& tree = *problem.tree;
-  const double cost_size = max_norm(tree, problem.cost);
-  const double unit = cost_size > 0 ? std::min(1.0, cost_size) : 1;
+  const double largest_cost = max_norm(tree, problem.cost);
   TreeProduct a(tree);
-  // For the rows and then for the columns: a product, and the sums of its terms' magnitudes.
-  std::vector<double> product(std::max(tree.rows(), tree.columns()));
-  std::vector<double> terms(product.size());
-  a.multiply(x, product);
-  a.multiply(x, terms, Summands::magnitudes);
-  const Terms rows = compare_with_bounds(tree, Axis::rows, product, y, problem.row_lower,
-                                         problem.row_upper, {terms, {}, unit});
-  a.multiply_transposed(y, product);
-  for (std::size_t j = 0; j < x.size(); ++j) product[j] = problem.cost[j] - product[j];
-  a.multiply_transposed(y, terms, Summands::magnitudes);
-  for (std::size_t j = 0; j < x.size(); ++j) terms[j] += std::abs(problem.cost[j]);
-  const Terms columns = compare_with_bounds(tree, Axis::columns, x, product, problem.lower,
-                                            problem.upper, {{}, terms, unit});
+  Side primal = primal_side(problem, a, x, y);
+  Side dual = dual_side(problem, a, x, y, largest_cost);
+  std::array sums{primal.gap + dual.gap, primal.products};
+  tree.comm().sum(sums);
   const double cost = dot(tree, Axis::columns, problem.cost, x);
-  Optimality result{.objective = problem.constant + cost};
-  result.primal_residual = std::max(
-      std::max(rows.violation, columns.violation) / (1 + std::max(rows.size, columns.size)),
-      std::max(rows.local_violation, columns.local_violation) / kLargestSpread);
-  result.dual_residual =
-      std::max(std::max(rows.wrong_sign, columns.wrong_sign) / (unit + cost_size),
-               std::max(rows.local_wrong_sign, columns.local_wrong_sign) / kLargestSpread);
-  result.gap = std::max(std::abs(rows.gap + columns.gap), columns.absolute_gap) /
-               (unit + std::min(std::abs(cost), std::abs(result.objective)));
+  Optimality result{problem.constant + cost, primal.in_norm, dual.in_norm};
+  result.gap = std::max(sums[0], kEpsilon * sums[1] / demands.rounding) /
+               (cost_unit(largest_cost) + std::min(std::abs(cost), std::abs(result.objective)));
+  if (!std::isfinite(result.gap + cost)) result.gap = kInfinity;
+  if (demands.thorough &&
+      std::max({result.gap, result.primal.error, result.dual.error}) <= demands.tolerance) {
+    result.primal = primal.thoroughly(tree, demands.tolerance);
+    result.dual = dual.thoroughly(tree, demands.tolerance);
+  }
   return result;
 }
 
-bool proves_infeasible(const Problem& problem, std::span<const double> y, double tolerance) {
-  const Tree& tree = *problem.tree;
-  std::vector<double> reduced(tree.columns());
-  multiply_transposed(tree, y, reduced);
-  for (double& entry : reduced) entry = -entry;
-  // 0 = y^T (A x) + reduced^T x, which is at least the sum of both supports.
-  const Support rows = support(tree, Axis::rows, y, problem.row_lower, problem.row_upper);
-  const Support columns = support(tree, Axis::columns, reduced, problem.lower, problem.upper);
-  const double margin = rows.least + columns.least;
-  const double wrong_sign = std::max(rows.wrong_sign, columns.wrong_sign);
-  const double size = max_norm(tree, y);
-  return margin > tolerance * (size + rows.size + columns.size) &&
-         margin > kCertificateMargin * wrong_sign && wrong_sign <= tolerance * size;
+Blame measure_feasibility(const Problem& problem, std::span<double> x, double tolerance) {
+  TreeProduct a(*problem.tree);
+  return primal_side(problem, a, x, {}).thoroughly(*problem.tree, tolerance);
 }
 
-std::vector<double> recession_bounds(std::span<const double> bounds, double reach) {
-  std::vector<double> result(bounds.size());
-  std::ranges::transform(bounds, result.begin(), [&](double bound) {
-    return std::isinf(bound) ? std::copysign(reach, bound) : 0;
-  });
-  return result;
-}
-
-bool is_improving_ray(const Problem& problem, std::span<const double> ray, double tolerance) {
+Blame measure_dual_feasibility(const Problem& problem, std::span<double> y, double tolerance) {
   const Tree& tree = *problem.tree;
-  const auto violation = [&](Axis axis, std::span<const double> values,
-                             std::span<const double> lower, std::span<const double> upper) {
-    return compare_with_bounds(tree, axis, values, values, recession_bounds(lower, kInfinity),
-                               recession_bounds(upper, kInfinity))
-        .violation;
-  };
-  std::vector<double> activity(tree.rows());
-  multiply(tree, ray, activity);
-  const double worst =
-      std::max(violation(Axis::rows, activity, problem.row_lower, problem.row_upper),
-               violation(Axis::columns, ray, problem.lower, problem.upper));
-  const double size = max_norm(tree, ray);
-  const double cost_size = max_norm(tree, problem.cost);
-  const double fall = -dot(tree, Axis::columns, problem.cost, ray);
-  std::vector<double> signed_ray(ray.size());
-  std::ranges::transform(ray, problem.cost, signed_ray.begin(),
-                         [](double entry, double cost) { return std::copysign(entry, cost); });
-  const double terms = dot(tree, Axis::columns, problem.cost, signed_ray);
-  return worst <= tolerance * size &&
-         fall > tolerance * (std::min(1.0, cost_size) * size + terms) &&
-         fall > kCertificateMargin * cost_size * worst;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    if (std::isinf(y[i] > 0 ? problem.row_lower[i] : problem.row_upper[i])) y[i] = 0;
+  }
+  TreeProduct a(tree);
+  return dual_side(problem, a, {}, y, max_norm(tree, problem.cost)).thoroughly(tree, tolerance);
 }
 
 }  // namespace bqbench::ipm

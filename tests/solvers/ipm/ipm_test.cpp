@@ -259,17 +259,16 @@ TEST(Ipm, ALargeValueHidesNoInfeasibility) {
   }
 }
 
-// These unbounded LPs, once boxed, need over 20 iterations to bring mu back down. Their paths
-// depend on rounding, so not each one has to arrive.
+// These LPs are unbounded until they are boxed, so their optima lie 1e10 from the start.
 TEST(Ipm, RecoversWhenARemoteBoundBecomesActive) {
-  int solved = 0;
   for (const std::uint64_t seed : {122U, 317U, 356U}) {
     LinearProgram lp = small_lp(seed);
     for (double& bound : lp.lower) bound = std::max(bound, -1e10);
     for (double& bound : lp.upper) bound = std::min(bound, 1e10);
-    solved += solve_by_default(lp).status == LpStatus::optimal ? 1 : 0;
+    const LpSolution solution = solve_by_default(lp);
+    EXPECT_EQ(solution.status, LpStatus::optimal) << seed << ": " << solution.reason;
+    EXPECT_GT(std::abs(solution.objective), 1e6) << seed;
   }
-  EXPECT_GT(solved, 0);
 }
 
 TEST(Ipm, RemoteBoundsChangeNothing) {

@@ -1,0 +1,171 @@
+// A violation that is small in norm can still decide the answer: in a row whose own terms are as
+// small, if a chain of growth multiplies them; or by hiding a term z, if M z lets a flow through.
+//
+// So each constraint and variable gets an importance between 0 and 1. A constraint has it from its
+// size and its constant. It passes it to each variable in proportion to that one's term, and a
+// variable passes it in full to all its constraints. Then two things must hold:
+//
+// 1. Each violation is small beside its own constraint's terms, by that constraint's importance.
+// 2. No important variable has a term, in a binding constraint, that the violations could hide.
+//    Otherwise removing them may change which constraints bind, and the gap says nothing of that.
+
+#include "solvers/ipm/verify/reliance.hpp"
+
+#include <array>
+#include <cmath>
+#include <limits>
+
+#include "solvers/ipm/problem/entries.hpp"
+
+namespace bqbench::ipm {
+namespace {
+
+/// A variable matters if it is this many tolerances of a constraint that matters.
+constexpr double kTolerancesThatMatter = 100;
+/// A term is hidden unless it is this many times the violations.
+constexpr double kVisible = 30;
+/// A relative violation that double precision leaves. It hides only variables that are themselves
+/// as small, since no solver can tell a tiny entry from none.
+constexpr double kRoundingLevel = 1e-13;
+/// A relative slack that still counts as binding.
+constexpr double kBinding = 1e-4;
+/// A constant this far below the typical one matters less, as it may be noise.
+constexpr double kSmallConstant = 1e-4;
+/// A constraint with tiny terms is still held to this many tolerances of the typical constant.
+constexpr double kLargestSpread = 1e3;
+/// Importance spreads until none grows by this factor.
+constexpr double kMarkedGrowth = 8;
+constexpr int kMostSweeps = 100;
+
+/// The geometric mean of the nonzero constants, but at most 1.
+double typical_constant(const Tree& tree, const Constraints& constraints) {
+  std::array<double, 2> sums{};
+  for_each_owned(tree, constraints.axis, [&](std::size_t k) {
+    if (constraints.constant[k] == 0) return;
+    sums[0] += std::min(0, std::ilogb(constraints.constant[k]));
+    sums[1] += 1;
+  });
+  tree.comm().sum(sums);
+  return sums[1] > 0 ? std::exp2(sums[0] / sums[1]) : 1;
+}
+
+class Importance {
+ public:
+  Importance(const Tree& tree, Constraints& constraints, double typical, double least)
+      : of_constraints(std::move(constraints.constant)),
+        of_variables(constraints.variables.size()),
+        tree_(tree),
+        constraints_(constraints),
+        least_(least) {
+    for (std::size_t k = 0; k < of_constraints.size(); ++k) {
+      const double size = constraints.size[k] / typical;
+      of_constraints[k] = std::min(1.0, std::max({size * size, size / kLargestSpread,
+                                                  of_constraints[k] / (kSmallConstant * typical)}));
+    }
+  }
+
+  /// Calls `visit(constraint, variable, term)`.
+  template <class Visit>
+  void for_each_term(const Node& node, Visit visit) const {
+    const double* variables = constraints_.variables.data();
+    if (constraints_.axis == Axis::rows) {
+      for_each_entry(tree_, node, [&](std::size_t i, std::size_t j, double value) {
+        visit(i, j, std::abs(value * variables[j]));
+      });
+    } else {
+      for_each_entry(tree_, node, [&](std::size_t i, std::size_t j, double value) {
+        visit(j, i, std::abs(value * variables[i]));
+      });
+    }
+  }
+
+  /// Up the tree and down again in turn, each node until it is settled.
+  void spread() {
+    const std::span<const Node> nodes = tree_.nodes();
+    for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+      bool grew = false;
+      for (std::size_t k = 0; k < nodes.size(); ++k) {
+        const Node& node = nodes[sweep % 2 == 1 ? k : nodes.size() - 1 - k];
+        if (!node.owned) continue;
+        for (int round = 0; round < kMostSweeps; ++round) {
+          grew |= pass_to_variables(node);
+          if (!pass_to_constraints(node)) break;
+          grew = true;
+        }
+      }
+      max_shared(tree_, constraints_.axis, of_constraints);
+      max_shared(tree_, other_axis(constraints_.axis), of_variables);
+      if (tree_.comm().max(grew ? 1 : 0) == 0) return;
+    }
+  }
+
+  std::vector<double> of_constraints;
+  std::vector<double> of_variables;
+
+ private:
+  bool raise(double& importance, double passed) const {
+    if (passed <= std::max(least_, kMarkedGrowth * importance)) return false;
+    importance = passed;
+    return true;
+  }
+
+  /// A balanced constraint's size is twice the largest that a term can be.
+  bool pass_to_variables(const Node& node) {
+    bool grew = false;
+    for_each_term(node, [&](std::size_t constraint, std::size_t variable, double term) {
+      if (term == 0 || kMarkedGrowth * of_variables[variable] >= 1) return;
+      const double share = std::min(1.0, 2 * term / constraints_.size[constraint]);
+      grew |= raise(of_variables[variable], share * of_constraints[constraint]);
+    });
+    return grew;
+  }
+
+  bool pass_to_constraints(const Node& node) {
+    bool grew = false;
+    for_each_term(node, [&](std::size_t constraint, std::size_t variable, double /*term*/) {
+      grew |= raise(of_constraints[constraint], of_variables[variable]);
+    });
+    return grew;
+  }
+
+  const Tree& tree_;
+  const Constraints& constraints_;
+  double least_;
+};
+
+}  // namespace
+
+Blame reliance_on_violations(const Tree& tree, Constraints constraints, double tolerance) {
+  const std::vector<double>& size = constraints.size;
+  const std::vector<double>& violation = constraints.violation;
+  const double typical = typical_constant(tree, constraints);
+  Importance importance(tree, constraints, typical, kTolerancesThatMatter * tolerance);
+  importance.spread();
+
+  Blame blame;
+  const auto note = [&](double error, Axis axis, std::size_t at) {
+    if (error > blame.own_error) blame = {0, error, axis, at};
+  };
+  for_each_owned(tree, constraints.axis, [&](std::size_t k) {
+    if (violation[k] <= 0) return;
+    note(importance.of_constraints[k] * violation[k] / size[k], constraints.axis, k);
+  });
+  const double level = tree.comm().max(blame.own_error);
+  const double hidden = kVisible * std::max(level, std::numeric_limits<double>::epsilon());
+  const double suspect = level > kRoundingLevel ? kInfinity : kVisible * kRoundingLevel * typical;
+  for (const Node& node : tree.nodes()) {
+    if (!node.owned) continue;
+    importance.for_each_term(node, [&](std::size_t constraint, std::size_t variable, double term) {
+      if (term < hidden * size[constraint] &&
+          -violation[constraint] < kBinding * size[constraint] &&
+          std::abs(constraints.variables[variable]) < suspect) {
+        note(importance.of_variables[variable] / kTolerancesThatMatter,
+             other_axis(constraints.axis), variable);
+      }
+    });
+  }
+  blame.error = tree.comm().max(blame.own_error);
+  return blame;
+}
+
+}  // namespace bqbench::ipm
