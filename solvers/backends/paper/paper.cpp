@@ -22,7 +22,7 @@ class PaperBackend final : public Backend, public StatesEffort {
   explicit PaperBackend(const BackendOptions& options) : observer_(options.observer) {}
 
   void analyze(const Tree& tree) override {
-    bq_mpi_backend().require(tree);
+    if (tree.stages() > 3 || tree.has_linking_rows()) bq_mpi_backend().require(tree);
     tree_ = tree.with_blocks([](const Node& node) {
       return NodeBlocks{node.a.to_dense(), node.t.to_dense()};
     });

@@ -29,7 +29,8 @@ double largest_entry(std::span<const double> v) {
 }  // namespace
 
 void IterativePeer::analyze(const Tree& tree) {
-  BackendInfo{"this back-end", {}, {}}.require(tree);
+  if (tree.comm().size() > 1) throw InputError("this back-end runs on one rank only");
+  if (tree.has_linking_rows()) throw InputError("this back-end takes no rows across scenarios");
   indexable_totals(tree);
   tree_ = &tree;
   for (auto* vector : {&diagonal_, &shifts_, &residual_, &preconditioned_, &direction_, &image_}) {
