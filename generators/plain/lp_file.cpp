@@ -51,7 +51,6 @@ class LpParser {
     if (condition) return;
     if (lexer_.at(Kind::end_of_file)) fail("the file is cut short: it ends without End");
     const std::string_view found = lexer_.token().text;
-    if (found.ends_with(';')) fail("this looks like lp_solve's LP format; only CPLEX's is read");
     if (found == "*") fail("quadratic terms are not supported");
     fail(fmt::format("expected {}, but found {}", what, quote(found)));
   }

@@ -135,6 +135,10 @@ bool LpLexer::next_line() {
       if (comment > 0) words_.push_back(word.substr(0, comment));
       if (comment != std::string_view::npos) break;
     }
+    if (!started_ && !words_.empty() &&
+        (words_[0].starts_with("/*") || words_.back().ends_with(';'))) {
+      lines_.fail("this looks like lp_solve's LP format; only CPLEX's is read");
+    }
     if (!started_ && lines_.line().find("for model browsing") != std::string_view::npos) {
       whole_words_ = true;
     }

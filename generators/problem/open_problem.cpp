@@ -26,7 +26,7 @@ ArrangedFile read_and_arrange(const std::filesystem::path& file, const OpenOptio
   const bool stated = !options.dec.empty();
   const TreeLabels labels = stated ? read_dec(options.dec, read.lp) : TreeLabels();
   if (options.on_read) options.on_read();
-  StructuredLp lp = within_memory(file, [&] {
+  const StructuredLp lp = within_memory(file, [&] {
     if (!stated) return StructuredLp(std::move(read.lp));
     try {
       return StructuredLp(std::move(read.lp), labels);
@@ -34,8 +34,6 @@ ArrangedFile read_and_arrange(const std::filesystem::path& file, const OpenOptio
       throw InputError(fmt::format("{}: {}", options.dec.string(), error.what()));
     }
   });
-  // The method takes no linking rows.
-  if (lp.summary().linking_rows > 0) lp = StructuredLp(lp.plain(), {{-1}});
   const std::string source = stated ? options.dec.string() + ": states" : file.string() + ": found";
   read.notes.push_back(lp.summary().stages > 1
                            ? fmt::format("{} {}", source, lp.describe())

@@ -37,6 +37,10 @@ TEST(FuzzCases, Smps) {
   replay("smps", fuzz::read_as_smps);
 }
 
+TEST(FuzzCases, Plain) {
+  replay("plain", fuzz::read_as_plain);
+}
+
 TEST(FuzzCases, Instance) {
   replay("instance", fuzz::read_as_instance);
 }

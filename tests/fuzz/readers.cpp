@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <set>
 #include <stdexcept>
 #include <vector>
 
 #include "generators/matrix_market/instance_folder.hpp"
 #include "generators/smps/smps.hpp"
+#include "generators/structure/structured_lp.hpp"
 #include "tests/support/scratch_folder.hpp"
 
 namespace bqbench::fuzz {
@@ -56,7 +59,45 @@ void check_program(const LinearProgram& program, std::span<const StageSize> stag
   }
 }
 
+/// Each entry and cost of the plain LP must be in the program as it was.
+void check_structure(const StructuredLp& structured) {
+  const PlainLp& lp = structured.plain();
+  LinearProgram program = structured.program();
+  const Tree& tree = program.tree;
+  std::multiset<double> entries;
+  for (std::size_t index = 0; const Node& node : tree.nodes()) {
+    for (double& cost : part(program.cost, node, Axis::columns)) cost *= program.probability[index];
+    for (const Block* block : {&node.a, &node.t, &node.u}) {
+      entries.insert(block->values().begin(), block->values().end());
+    }
+    ++index;
+  }
+  require(std::ranges::includes(entries, std::multiset(lp.values.begin(), lp.values.end())),
+          "no entry is lost");
+  require(structured.in_plain_order(tree, Axis::columns, program.cost) == lp.cost,
+          "costs are kept");
+  require(structured.in_plain_order(tree, Axis::rows, program.row_upper) == lp.row_upper,
+          "rows are kept");
+}
+
 }  // namespace
+
+bool read_as_plain(std::string_view input) {
+  static ScratchFolder folder;
+  const auto files = unpack(input, folder, {"f", "f.dec"});
+  PlainLp lp;
+  std::optional<StructuredLp> stated;
+  try {
+    lp = read_plain_lp(files[0]).lp;
+    if (file_size(files[1]) > 0) stated.emplace(lp, read_dec(files[1], lp));
+  } catch (const InputError&) {
+    return false;
+  }
+  const StructuredLp found(lp);
+  check_structure(found);
+  check_structure(stated ? *stated : StructuredLp(lp, found.labels()));
+  return true;
+}
 
 bool read_as_smps(std::string_view input) {
   static ScratchFolder folder;

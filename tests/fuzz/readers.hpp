@@ -13,4 +13,7 @@ bool read_as_smps(std::string_view input);
 /// tree.json, A.mtx, d.mtx and b.mtx.
 bool read_as_instance(std::string_view input);
 
+/// An MPS or LP file, and perhaps a .dec file. Its tree is found too.
+bool read_as_plain(std::string_view input);
+
 }  // namespace bqbench::fuzz

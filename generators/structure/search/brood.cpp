@@ -14,8 +14,10 @@ struct Piece {
   int columns = 0;
   int first = -1;  // vertex
   double mass = 0;
-  // Hashes of its entries on the border: with the looks of their lines, and with their places.
+  // Hashes of its entries on the border: of which looks they have, of the lengths of the rows that
+  // hold them, and of their places.
   std::uint64_t face = 0;
+  std::uint64_t lengths = 0;
   std::uint64_t print = 0;
 
   [[nodiscard]] int size() const { return rows + columns; }
@@ -74,13 +76,18 @@ class Gatherer {
         }
       }
     });
+    std::vector<std::pair<int, int>> latest(pieces_.size(), {-1, 0});  // a vertex, and its looks
     for (const int vertex : border_) {
       for (int p = graph_.neighbours.start[vertex]; p < graph_.neighbours.start[vertex + 1]; ++p) {
         const int next = graph_.neighbours.items[p];
         if (piece_of[next] < 0) continue;
         Piece& piece = pieces_[piece_of[next]];
-        piece.face += mixed(mixed(mixed(0, vertex), look_of(p)), graph_.degree(next));
         piece.print += mixed(mixed(0, vertex), place[next]);
+        auto& [met, looks] = latest[piece_of[next]];
+        if (std::exchange(met, vertex) != vertex) looks = 0;
+        if ((std::exchange(looks, looks | 1 << look_of(p)) >> look_of(p) & 1) != 0) continue;
+        piece.face += mixed(mixed(0, vertex), look_of(p));
+        if (graph_.is_row(next)) piece.lengths += mixed(mixed(0, vertex), graph_.degree(next));
       }
     }
   }
@@ -140,10 +147,26 @@ class Gatherer {
     const bool twins =
         sorts_[0].pieces.size() > 1 && std::ranges::all_of(sorts_[0].pieces, is_twin);
     std::vector<Sort*> kin = find_kin();
+    const auto has_face = [&](const Piece& piece) {
+      return piece.face == leader.face && piece.face != 0;
+    };
+    const auto has_features = [&](const Piece& piece) {
+      return has_face(piece) && piece.lengths == leader.lengths;
+    };
+    const auto is_near = [&](const Piece& piece) {
+      return std::abs(piece.size() - leader.size()) <= std::max(1, leader.size() / 6);
+    };
     std::erase_if(kin, [&](const Sort* sort) {
       return twins && sort->pieces.size() % sorts_[0].pieces.size() == 0 &&
-             model(*sort).face != leader.face;
+             !has_features(model(*sort));
     });
+    const auto count_kin = [&](auto among) {
+      std::size_t count = 0;
+      for (const Sort* sort : kin) {
+        if (!sort->pieces.empty() && among(model(*sort))) count += sort->pieces.size();
+      }
+      return count;
+    };
     const auto adopt_if = [&](Kinship kinship, auto wanted) {
       for (Sort* sort : kin) {
         if (sort->pieces.empty() || !wanted(model(*sort), sort->pieces.size())) continue;
@@ -151,19 +174,16 @@ class Gatherer {
         brood_.kinship = kinship;
       }
     };
-    const auto is_near = [&](const Piece& piece) {
-      return std::abs(piece.size() - leader.size()) <= std::max(1, leader.size() / 10);
-    };
-    std::size_t near = 0;
-    for (const Sort* sort : kin) near += is_near(model(*sort)) ? sort->pieces.size() : 0;
 
     brood_.kinship = twins ? Kinship::twins : Kinship::close;
+    const bool alone = twins && count_kin(is_near) == 1;
     adopt_if(Kinship::close, [&](const Piece& piece, std::size_t /*count*/) {
-      return is_near(piece) && (!twins || near > 1 || piece.face == leader.face ||
+      return is_near(piece) && (!alone || has_features(piece) ||
                                 std::abs(piece.mass - leader.mass) <= 4 + leader.mass / 100);
     });
+    const bool doubtful = sorts_[0].pieces.size() > 1 && count_kin(has_face) == 1;
     adopt_if(Kinship::uneven, [&](const Piece& piece, std::size_t /*count*/) {
-      return piece.face == leader.face && piece.face != 0;
+      return doubtful ? has_features(piece) : has_face(piece);
     });
     if (const std::size_t family = sorts_[0].pieces.size();
         !twins && 2 * sorts_[0].mass < graph_.mass()) {
@@ -284,7 +304,7 @@ class Gatherer {
         kinship != Kinship::unlike &&
         sorts_[0].mass >= (kinship == Kinship::uneven ? 0.85 : 0.6) * graph_.mass() &&
         met_by_one >= 0.6 * links && meetings >= 0.9 * links * children &&
-        (brood_.linking_columns >= brood_.linking_rows || 16 * links * links <= graph_.mass());
+        (brood_.linking_columns >= brood_.linking_rows || 1000 * links * links <= graph_.mass());
     return brood_.cover >= (kinship <= Kinship::close ? 0.1 : 0.7);
   }
 

@@ -27,10 +27,11 @@ struct Brood {
   int linking_columns = 0;
   bool plain = false;  ///< so clear that no other border is worth trying
 
-  /// Lower is better.
+  /// Lower is better. Scenarios share columns, while rows cut a model into products or regions.
   [[nodiscard]] double penalty() const {
-    return (1.0 + 2 * linking_rows + linking_columns) * (1 << 2 * static_cast<int>(kinship)) /
-           (cover * cover);
+    const double width =
+        1.0 + (linking_rows > linking_columns ? 16.0 : 1.0) * linking_rows + linking_columns;
+    return width * (1 << 2 * static_cast<int>(kinship)) / (cover * cover);
   }
 };
 

@@ -12,7 +12,7 @@ namespace {
 
 class BorderSearch {
  public:
-  BorderSearch(const Graph& graph, int factor) : graph_(graph), factor_(factor) {}
+  BorderSearch(const Graph& graph, Wishes wishes) : graph_(graph), wishes_(wishes) {}
 
   /// The likeliest guesses come first, and a plain answer ends the search.
   std::optional<Brood> run() {
@@ -66,11 +66,25 @@ class BorderSearch {
     return consider(coarser);
   }
 
+  /// Rows cut many an LP into parts, so at the root they must be few, and the parts alike. Within a
+  /// scenario they would gain little, and shut out most back-ends.
+  [[nodiscard]] bool is_wanted(const Brood& brood) const {
+    if (brood.children.size() % wishes_.factor != 0) return false;
+    if (wishes_.factor > 1 && brood.linking_columns == 0)
+      return brood.children.size() == wishes_.factor;
+    const int spare_rows = brood.linking_rows - brood.linking_columns;
+    if (wishes_.at_root) {
+      return spare_rows <= 0 ||
+             (brood.kinship <= Kinship::close && brood.linking_rows <= 8 + graph_.rows / 16);
+    }
+    return brood.kinship != Kinship::unlike && brood.linking_columns > 0 &&
+           spare_rows <= (brood.kinship == Kinship::twins ? 4 : 0);
+  }
+
   bool consider(const Regions& regions) {
     std::optional<Brood> brood = gather_brood(graph_, regions);
-    if (!brood || brood->children.size() % factor_ != 0) return false;
-    if (!best_ ||
-        std::pair(brood->penalty(), !brood->plain) < std::pair(best_->penalty(), !best_->plain)) {
+    if (!brood || !is_wanted(*brood)) return false;
+    if (!best_ || brood->plain || brood->penalty() < best_->penalty()) {
       best_ = std::move(brood);
     }
     return found_plain();
@@ -79,7 +93,7 @@ class BorderSearch {
   [[nodiscard]] bool found_plain() const { return best_ && best_->plain; }
 
   const Graph& graph_;
-  int factor_;
+  Wishes wishes_;
   std::optional<Brood> best_;
 };
 
@@ -89,27 +103,25 @@ void divide_rest(const Graph& graph, std::span<const int> rest, Subgraphs& subgr
                  Division& division) {
   const std::size_t children = division.children.size();
   if (10 * std::ssize(rest) > 9 * std::int64_t{graph.size()}) return;
-  const Division inner = divide(subgraphs.of(rest), static_cast<int>(children));
+  const Division inner = divide(subgraphs.of(rest), {.factor = static_cast<int>(children)});
   for (std::size_t at = 0; at < inner.children.size(); ++at) {
     std::vector<int>& child = division.children[at * children / inner.children.size()];
     for (const int vertex : inner.children[at]) child.push_back(rest[vertex]);
   }
-  division.linking_columns += inner.linking_columns;
 }
 
 }  // namespace
 
-Division divide(const Graph& graph, int factor) {
+Division divide(const Graph& graph, Wishes wishes) {
   if (graph.rows < 2 || graph.size() - graph.rows < 2) return {};
-  const std::optional<Brood> brood = BorderSearch(graph, factor).run();
+  const std::optional<Brood> brood = BorderSearch(graph, wishes).run();
   if (!brood) return {};
   const auto members = Lists<int>::grouped(brood->pieces.count, [&](auto add) {
     for (int vertex = 0; vertex < graph.size(); ++vertex) {
       if (brood->pieces.of[vertex] >= 0) add(brood->pieces.of[vertex], vertex);
     }
   });
-  Division division{std::vector<std::vector<int>>(brood->children.size()), brood->kinship,
-                    brood->linking_rows, brood->linking_columns};
+  Division division{std::vector<std::vector<int>>(brood->children.size()), brood->kinship};
   for (int index = 0; std::vector<int> & child : division.children) {
     for (const int piece : brood->children[index++]) {
       child.insert(child.end(), members[piece].begin(), members[piece].end());

@@ -11,12 +11,14 @@ struct Division {
   /// The vertices of each, rows first, and otherwise piece by piece. None if there is no structure.
   std::vector<std::vector<int>> children;
   Kinship kinship = Kinship::twins;
-  int linking_rows = 0;
-  int linking_columns = 0;
 };
 
-/// Tries a bounded number of borders, each in linear time, and takes the thinnest of those that
-/// give a multiple of `factor` children.
-Division divide(const Graph& graph, int factor = 1);
+struct Wishes {
+  bool at_root = true;
+  int factor = 1;  ///< of the number of children
+};
+
+/// Tries a bounded number of borders, each in linear time, and takes the thinnest.
+Division divide(const Graph& graph, Wishes wishes);
 
 }  // namespace bqbench::structure

@@ -52,28 +52,11 @@ void graft(const Partition& subtree, const std::vector<int>& vertices, Partition
   }
 }
 
-/// Rows cut many an LP into parts, so they count only if they are few and the parts alike.
-bool is_second_stage(const Graph& graph, const Division& division) {
-  return division.linking_rows <= division.linking_columns ||
-         (division.kinship <= Kinship::close && division.linking_rows <= 8 + graph.rows / 16);
-}
-
-/// Within a scenario a further stage needs linking columns. Rows would gain little, and shut out
-/// most back-ends.
-bool is_later_stage(const Division& division) {
-  const int spare_rows = division.kinship == Kinship::twins ? 4 : 0;
-  return division.kinship != Kinship::unlike && division.linking_columns > 0 &&
-         division.linking_rows <= division.linking_columns + spare_rows;
-}
-
 // Like scenarios are searched once, so the cost falls from stage to stage.
 Partition tree_of(const Graph& graph, bool is_root) {
-  const Division division = divide(graph);
+  const Division division = divide(graph, {.at_root = is_root});
   const auto& children = division.children;
-  if (children.empty() ||
-      !(is_root ? is_second_stage(graph, division) : is_later_stage(division))) {
-    return one_node(graph.size());
-  }
+  if (children.empty()) return one_node(graph.size());
   const std::vector<int>& largest =
       *std::ranges::max_element(children, {}, &std::vector<int>::size);
   Partition tree{{-1}, {{0}, kept_by_parent(graph, division)}};

@@ -13,7 +13,10 @@ file(GLOB sources CONFIGURE_DEPENDS ../readers.cpp
   "${PROJECT_SOURCE_DIR}/solvers/parallel/*.cpp"
   "${PROJECT_SOURCE_DIR}/generators/text/*.cpp"
   "${PROJECT_SOURCE_DIR}/generators/matrix_market/*.cpp"
-  "${PROJECT_SOURCE_DIR}/generators/smps/*.cpp")
+  "${PROJECT_SOURCE_DIR}/generators/smps/*.cpp"
+  "${PROJECT_SOURCE_DIR}/generators/plain/*.cpp"
+  "${PROJECT_SOURCE_DIR}/generators/structure/*.cpp"
+  "${PROJECT_SOURCE_DIR}/generators/structure/search/*.cpp")
 add_library(fuzzed_readers OBJECT EXCLUDE_FROM_ALL ${sources})
 set_target_properties(fuzzed_readers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 set(sanitize -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
@@ -23,7 +26,7 @@ target_include_directories(fuzzed_readers PUBLIC "${PROJECT_SOURCE_DIR}")
 target_link_libraries(fuzzed_readers
   PUBLIC MPI::MPI_CXX PkgConfig::openblas fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
-foreach(reader smps instance)
+foreach(reader smps plain instance)
   add_executable(fuzz-${reader} EXCLUDE_FROM_ALL entry.cpp mutator.cpp)
   target_compile_definitions(fuzz-${reader} PRIVATE BQBENCH_FUZZ_${reader})
   target_link_libraries(fuzz-${reader} PRIVATE fuzzed_readers)
