@@ -13,6 +13,9 @@ namespace {
 
 constexpr int kTag = 0;
 
+/// A meeting is a collective that no rank leaves before all have come.
+enum class Kind { point_to_point, collective, meeting };
+
 int count_of(std::span<const double> values) {
   return static_cast<int>(values.size());
 }
@@ -59,7 +62,23 @@ struct Communicator::State {
     traffic.bytes += bytes;
   }
 
+  /// Every call that may wait for another rank goes through here.
+  template <class Call>
+  void wait(Kind kind, Call call) {
+    if (observer != nullptr) observer->wait_begins();
+    call();
+    if (kind != Kind::point_to_point) ++traffic.collectives;
+    if (observer != nullptr) observer->wait_ends(kind == Kind::meeting);
+  }
+  void reduce(std::span<double> values, MPI_Op op) {
+    wait(Kind::meeting, [&] {
+      MPI_Allreduce(MPI_IN_PLACE, values.data(), count_of(values), MPI_DOUBLE, op, comm);
+    });
+    note(values.size_bytes());
+  }
+
   MPI_Comm comm = MPI_COMM_NULL;
+  MessageObserver* observer = nullptr;
   std::vector<double> inbox;
   std::uint64_t received_bytes = 0;
   Traffic traffic;
@@ -79,7 +98,16 @@ struct MpiAccess {
   static Traffic traffic(const Communicator& comm) {
     return comm.state_ ? comm.state_->traffic : Traffic();
   }
+  static Communicator::State* state(const Communicator& comm) { return comm.state_.get(); }
 };
+
+void note_collective(const Communicator& comm) {
+  if (auto* state = MpiAccess::state(comm)) ++state->traffic.collectives;
+}
+
+void observe_messages(const Communicator& comm, MessageObserver* observer) {
+  if (auto* state = MpiAccess::state(comm)) state->observer = observer;
+}
 
 Traffic traffic_of(const Communicator& comm) {
   return MpiAccess::traffic(comm);
@@ -97,15 +125,11 @@ MPI_Comm to_mpi(const Communicator& comm) {
 }
 
 void Communicator::sum(std::span<double> values) const {
-  if (size_ == 1) return;
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), count_of(values), MPI_DOUBLE, MPI_SUM, state_->comm);
-  state_->note(values.size_bytes());
+  if (size_ > 1) state_->reduce(values, MPI_SUM);
 }
 
 void Communicator::max(std::span<double> values) const {
-  if (size_ == 1) return;
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), count_of(values), MPI_DOUBLE, MPI_MAX, state_->comm);
-  state_->note(values.size_bytes());
+  if (size_ > 1) state_->reduce(values, MPI_MAX);
 }
 
 double Communicator::sum(double value) const {
@@ -121,23 +145,25 @@ double Communicator::max(double value) const {
 double Communicator::sum_before(double value) const {
   if (size_ == 1) return 0;
   double before = 0;
-  MPI_Exscan(&value, &before, 1, MPI_DOUBLE, MPI_SUM, state_->comm);
+  state_->wait(Kind::collective,
+               [&] { MPI_Exscan(&value, &before, 1, MPI_DOUBLE, MPI_SUM, state_->comm); });
   state_->note(sizeof(value));
   return rank_ == 0 ? 0 : before;
 }
 
 void Communicator::barrier() const {
   if (size_ == 1) return;
-  MPI_Barrier(state_->comm);
+  state_->wait(Kind::meeting, [&] { MPI_Barrier(state_->comm); });
   state_->note(0);
 }
 
 void Communicator::broadcast(std::string& text, int root) const {
   if (size_ == 1) return;
   int length = static_cast<int>(text.size());
-  MPI_Bcast(&length, 1, MPI_INT, root, state_->comm);
+  state_->wait(Kind::collective, [&] { MPI_Bcast(&length, 1, MPI_INT, root, state_->comm); });
   text.resize(length);
-  MPI_Bcast(text.data(), length, MPI_CHAR, root, state_->comm);
+  state_->wait(Kind::collective,
+               [&] { MPI_Bcast(text.data(), length, MPI_CHAR, root, state_->comm); });
   state_->note(text.size());
 }
 
@@ -145,12 +171,15 @@ std::vector<double> Communicator::gather(std::span<const double> values) const {
   if (size_ == 1) return {values.begin(), values.end()};
   const int count = count_of(values);
   std::vector<int> counts(rank_ == 0 ? size_ : 0);
-  MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, state_->comm);
+  state_->wait(Kind::collective,
+               [&] { MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, state_->comm); });
   std::vector<int> starts(counts.size() + 1);
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
   std::vector<double> all(starts.back());
-  MPI_Gatherv(values.data(), count, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
-              MPI_DOUBLE, 0, state_->comm);
+  state_->wait(Kind::collective, [&] {
+    MPI_Gatherv(values.data(), count, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
+                MPI_DOUBLE, 0, state_->comm);
+  });
   if (rank_ == 0) state_->note((all.size() - values.size()) * sizeof(double), size_ - 1);
   return all;
 }
@@ -170,12 +199,17 @@ void Communicator::agree(const std::function<void()>& step) const {
 }
 
 void Communicator::send(std::span<const double> values, int to) const {
-  MPI_Send(values.data(), count_of(values), MPI_DOUBLE, to, kTag, state_->comm);
+  state_->wait(Kind::point_to_point, [&] {
+    MPI_Send(values.data(), count_of(values), MPI_DOUBLE, to, kTag, state_->comm);
+  });
 }
 
 std::span<double> Communicator::receive(std::size_t count, int from) const {
   const std::span<double> inbox = state_->inbox_for(count);
-  MPI_Recv(inbox.data(), count_of(inbox), MPI_DOUBLE, from, kTag, state_->comm, MPI_STATUS_IGNORE);
+  state_->wait(Kind::point_to_point, [&] {
+    MPI_Recv(inbox.data(), count_of(inbox), MPI_DOUBLE, from, kTag, state_->comm,
+             MPI_STATUS_IGNORE);
+  });
   return inbox;
 }
 
@@ -186,8 +220,10 @@ std::span<double> Communicator::exchange(std::span<const double> values, int pee
 std::span<double> Communicator::exchange_for(std::span<const double> values, std::size_t count,
                                              int peer) const {
   const std::span<double> inbox = state_->inbox_for(count);
-  MPI_Sendrecv(values.data(), count_of(values), MPI_DOUBLE, peer, kTag, inbox.data(),
-               count_of(inbox), MPI_DOUBLE, peer, kTag, state_->comm, MPI_STATUS_IGNORE);
+  state_->wait(Kind::point_to_point, [&] {
+    MPI_Sendrecv(values.data(), count_of(values), MPI_DOUBLE, peer, kTag, inbox.data(),
+                 count_of(inbox), MPI_DOUBLE, peer, kTag, state_->comm, MPI_STATUS_IGNORE);
+  });
   return inbox;
 }
 

@@ -1,5 +1,7 @@
 #include "solvers/parallel/team.hpp"
 
+#include "solvers/parallel/traffic.hpp"
+
 namespace bqbench {
 namespace {
 
@@ -45,6 +47,7 @@ struct Core {
 
 // Members beyond a power of two hand their values to a neighbour, which is likely on their host.
 void Team::sum(std::span<double> values) const {
+  if (ranks_.count > 1) note_collective(comm_);
   const int count = static_cast<int>(std::bit_floor(static_cast<unsigned>(ranks_.count)));
   const int pairs = ranks_.count - count;
   const bool paired = place_ < 2 * pairs;
