@@ -5,6 +5,9 @@
 #include "experiments/runner/calibration.hpp"
 #include "experiments/runner/instructions.hpp"
 #include "experiments/runner/runner.hpp"
+#include "experiments/system/installation.hpp"
+#include "experiments/system/output_file.hpp"
+#include "experiments/worker/timeline.hpp"
 #include "generators/matrix_market/instance_folder.hpp"
 
 namespace bqbench {
@@ -25,6 +28,27 @@ std::vector<Option> experiment_options() {
       {{{"quick", "", "Use the quick settings: fewer samples, no large dense cases"},
         {"resume", "", "Keep the ok records of an earlier run, and run the rest"}},
        launcher_options()});
+}
+
+void check_simulation_possible(const Invocation& invocation) {
+  const Settings& flags = invocation.settings;
+  if (!flags.has("simulate") || flags.list("simulate") == std::vector<std::string>{"none"}) return;
+  if (invocation.launcher.given_ranks() > 0) {
+    throw flags.error("simulate", "a simulation is one process; start it without mpirun or srun");
+  }
+  if (!exists(installation::simulator())) {
+    throw flags.error("simulate", "this build has no SimGrid; install libsimgrid-dev and rebuild");
+  }
+}
+
+std::string trace_file(const Settings& flags) {
+  const std::filesystem::path file = std::filesystem::absolute(flags.text("trace"));
+  if (flags.has("out") &&
+      weakly_canonical(file) == weakly_canonical(std::filesystem::absolute(flags.text("out")))) {
+    throw flags.error("trace", "is the file of --out");
+  }
+  flags.blame("trace", [&] { check_output(file, "a trace that bqbench wrote", kTraceOpening); });
+  return file;
 }
 
 Experiment::Experiment(const Spec& spec, const std::filesystem::path& out,
@@ -51,11 +75,21 @@ void Experiment::dump_to(const std::string& folder) {
   job->dump = folder;
 }
 
+void Experiment::trace_to(const std::string& file) {
+  const auto size = [&](const Case& one) {
+    const Placement& place = one.placement;
+    const bool runs =
+        place.simulated() || one.oversubscribe || launcher_.lack_of_cores(place.ranks).empty();
+    return runs ? place.ranks : 0;
+  };
+  std::ranges::max_element(cases_.rbegin(), cases_.rend(), {}, size)->subject().trace = file;
+}
+
 bool Experiment::run(bool name_failures) {
-  const bool calibrated = use_calibrated_host(cases_, launcher_, results_, out_.parent_path());
+  const bool has_rates = use_calibrated_host(cases_, launcher_, results_, out_.parent_path());
   const bool all_ok = run_cases(cases_, launcher_, results_, title_, name_failures);
   count_instructions(cases_, launcher_, results_);
-  return all_ok && calibrated;
+  return all_ok && has_rates;
 }
 
 }  // namespace bqbench

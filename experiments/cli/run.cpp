@@ -4,21 +4,9 @@
 
 #include "experiments/cli/experiment.hpp"
 #include "experiments/cli/summary.hpp"
-#include "experiments/system/installation.hpp"
 
 namespace bqbench {
 namespace {
-
-void check_simulation_possible(const Invocation& invocation) {
-  const Settings& flags = invocation.settings;
-  if (!flags.has("simulate") || flags.list("simulate") == std::vector<std::string>{"none"}) return;
-  if (invocation.launcher.given_ranks() > 0) {
-    throw flags.error("simulate", "a simulation is one process; start it without mpirun or srun");
-  }
-  if (!exists(installation::simulator())) {
-    throw flags.error("simulate", "this build has no SimGrid; install libsimgrid-dev and rebuild");
-  }
-}
 
 int run_sweep(const Invocation& invocation) {
   const Settings& flags = invocation.settings;
@@ -36,6 +24,7 @@ int run_sweep(const Invocation& invocation) {
   }
   Experiment experiment(flagged, flags.text("out", "results/latest/run.json"), invocation);
   if (flags.has("dump")) experiment.dump_to(flags.text("dump"));
+  if (flags.has("trace")) experiment.trace_to(trace_file(flags));
   const bool all_ok = experiment.run();
   fmt::print("{}", format_results(experiment.results()));
   return all_ok ? kSuccess : kBadAnswer;
@@ -49,10 +38,12 @@ Command run_command() {
       "Run one sweep: the product of all lists given, such as 1,2,4 or 10:100:10",
       "bqbench run --backend bq-serial,bq-simd --block 20x40 --kk 16 --k 16,40 --out sweep.json",
       "[SPEC]: a JSON file, or a shipped spec such as fig1; options override it",
-      concatenated({{{"out", "FILE", "The result file (default results/latest/run.json)"}},
-                    sweep_options(),
-                    {{"dump", "DIR", "Write the instance folder and dy.mtx of a single case"}},
-                    experiment_options()}),
+      concatenated(
+          {{{"out", "FILE", "The result file (default results/latest/run.json)"}},
+           sweep_options(),
+           {{"dump", "DIR", "Write the instance folder and dy.mtx of a single case"},
+            {"trace", "FILE", "Write a timeline of the last case with most ranks, for Perfetto"}},
+           experiment_options()}),
       run_sweep};
 }
 

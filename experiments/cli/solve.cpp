@@ -4,10 +4,12 @@
 #include <map>
 
 #include "experiments/cli/command.hpp"
+#include "experiments/cli/experiment.hpp"
 #include "experiments/cli/summary.hpp"
 #include "experiments/plan/backends.hpp"
 #include "experiments/plan/budget.hpp"
 #include "experiments/plan/instance_options.hpp"
+#include "experiments/runner/calibration.hpp"
 #include "experiments/system/interrupts.hpp"
 #include "experiments/system/output_file.hpp"
 #include "experiments/worker/lp_source.hpp"
@@ -19,7 +21,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kMostSolveRanks = 100000;
+/// From here on, starting more ranks costs little beside the solve.
+constexpr double kLongSolveSeconds = 3;
 
 InstanceSpec only_instance(const Settings& flags) {
   const std::vector<InstanceSpec> instances = instances_of(flags);
@@ -63,7 +66,50 @@ SolveJob job_of(const Invocation& invocation) {
   job.show_remarks = !flags.has("write-mps");  // which shows them first
   if (flags.has("solution")) job.solution_file = fs::absolute(flags.text("solution")).string();
   if (flags.has("duals")) job.duals_file = fs::absolute(flags.text("duals")).string();
+  if (flags.has("trace")) job.trace = trace_file(flags);
   return job;
+}
+
+Placement only_placement(const Invocation& invocation) {
+  const Settings& flags = invocation.settings;
+  check_simulation_possible(invocation);
+  const std::vector<std::int64_t> counts = rank_counts(flags, invocation.launcher);
+  if (counts.size() > 1)
+    throw flags.error("ranks", "takes one value only; run --solve takes lists");
+  const int given = invocation.launcher.given_ranks();
+  if (given > 0 && flags.has("ranks") && counts.front() != given) {
+    throw flags.error("ranks", fmt::format("the launcher started {} ranks", given));
+  }
+  const std::vector<Placement> all = placements_of(flags, invocation.launcher);
+  if (all.size() > 1)
+    throw flags.error("simulate", "takes one value only; run --solve takes lists");
+  return all.front();
+}
+
+Solve run_solve(const SolveJob& job, Placement placement, const Invocation& invocation) {
+  const Launcher& launcher = invocation.launcher;
+  if (placement.simulated() && !can_simulate(job.backend)) {
+    throw invocation.settings.error("simulate", "only the BQ back-ends can be simulated");
+  }
+  if (placement.simulated() || launcher.local()) {
+    check_memory(job, placement.simulated() ? 1 : placement.ranks);
+  }
+  placement.platform = calibrated(placement.platform, launcher);
+  Solve result = launcher.run(job, placement, 0);
+  if (result.skipped()) throw InputError(result.reason);
+  if (placement.simulated() && !result.id.platform->lacks.empty())
+    show_progress(result.remarks.back());
+  return result;
+}
+
+void mention_idle_cores(const Solve& result, const Invocation& invocation) {
+  const int cores = invocation.launcher.cores();
+  if (invocation.settings.has("ranks") || result.id.mode != Mode::measured || result.id.ranks > 1 ||
+      cores < 2 || result.id.instance.scenarios < 2 || result.seconds->solve < kLongSolveSeconds ||
+      !solver_info(result.asked().backend).distributed) {
+    return;
+  }
+  show_progress(fmt::format("This solve used one of {} cores; --ranks all uses them all", cores));
 }
 
 void check_solve_outputs(const Settings& flags) {
@@ -117,12 +163,8 @@ int solve_one(const Invocation& invocation) {
   const Settings& flags = invocation.settings;
   if (!flags.flag("no-solve")) catch_interrupts();
   const SolveJob job = job_of(invocation);
-  const int given = invocation.launcher.given_ranks();
-  const auto ranks =
-      static_cast<int>(flags.integer("ranks", std::max(given, 1), 1, kMostSolveRanks));
-  if (given > 0 && ranks != given) {
-    throw flags.error("ranks", fmt::format("the launcher started {} ranks", given));
-  }
+  Placement placement = only_placement(invocation);
+  const int ranks = placement.ranks;
   if (flags.flag("no-solve") && (!flags.has("write-mps") || flags.has("out") ||
                                  flags.has("solution") || flags.has("duals"))) {
     throw flags.error("no-solve", "needs --write-mps, and goes with no other output");
@@ -137,10 +179,10 @@ int solve_one(const Invocation& invocation) {
 
   const BackendInfo info = solver_info(job.backend);
   if (const std::string why = info.refusal(1, ranks); !why.empty()) throw InputError(why);
-  if (invocation.launcher.local()) check_memory(job, ranks);
-  Solve result = invocation.launcher.run(job, {.ranks = ranks, .calls_mpi = info.calls_mpi}, 0);
-  if (result.skipped()) throw InputError(result.reason);
-  result.context = invocation.launcher.context(invocation.command_line, ranks);
+  placement.calls_mpi = info.calls_mpi;
+  Solve result = run_solve(job, placement, invocation);
+  result.context =
+      invocation.launcher.context(invocation.command_line, placement.simulated() ? 0 : ranks);
   errors.insert(errors.end(), result.unwritten.begin(), result.unwritten.end());
   result.unwritten = errors;
   if (flags.has("out")) try_output(errors, [&] { write_solve(flags.text("out"), result); });
@@ -148,6 +190,7 @@ int solve_one(const Invocation& invocation) {
   if ((flags.has("solution") || flags.has("duals")) && !result.first_stage) {
     show_progress("No optimum, so no solution was written");
   }
+  mention_idle_cores(result, invocation);
   throw_if_any(errors);
   return result.ok() ? kSuccess : kBadAnswer;
 }
@@ -170,7 +213,10 @@ Command solve_command() {
             {"write-mps", "FILE", "Write the deterministic equivalent in MPS format"},
             {"no-solve", "", "Stop after --write-mps"},
             {"backend", "NAME", "Default auto: the one that is forecast to be fastest"},
-            {"ranks", "N", "MPI ranks (default 1)"}},
+            {"ranks", "N", "MPI ranks (default 1), or all for one a core"},
+            {"simulate", "PLATFORM",
+             "Run the ranks on a simulated cluster, such as modern; see run --help"},
+            {"trace", "FILE", "Write a timeline of the ranks, for Perfetto"}},
            instance_options(),
            {{"lp", "KIND", fmt::format("What to generate: {}", fmt::join(lp_kind_names(), ", "))},
             {"max-iterations", "N", fmt::format("Default {}", LpOptions().max_iterations)},

@@ -109,17 +109,28 @@ std::string format_solve(const Solve& solve) {
 
   const Solve::Seconds seconds = solve.seconds.value();
   const int ranks = solve.id.ranks;
-  rows.push_back(
-      {"time", fmt::format("{} to read, {} to solve on {} {}rank{}", format_seconds(seconds.read),
-                           format_seconds(seconds.solve), ranks,
-                           solve.id.mode == Mode::oversubscribed ? "oversubscribed " : "",
-                           ranks == 1 ? "" : "s")});
+  const std::string on = fmt::format(
+      "{} to solve on {} {}rank{}", format_seconds(seconds.solve), ranks,
+      solve.id.mode == Mode::measured ? "" : name_of(solve.id.mode) + ' ', ranks == 1 ? "" : "s");
+  rows.push_back({"time", solve.id.platform
+                              ? fmt::format("{} of {}", on, printable(solve.id.platform->name))
+                              : fmt::format("{} to read, {}", format_seconds(seconds.read), on)});
+  if (const auto& parts = solve.usage.breakdown; parts && ranks > 1) {
+    const double percent = 100 / seconds.solve;
+    rows.push_back(
+        {"spent on",
+         fmt::format("arithmetic {:.0f}%, imbalance {:.0f}%, the root {:.0f}%, messages {:.0f}%",
+                     percent * parts->arithmetic, percent * parts->imbalance, percent * parts->root,
+                     percent * parts->messages)});
+  }
   if (seconds.linear_algebra > 0) {
     rows.push_back({"normal equations", fmt::format("{:.0f}% of the solve",
                                                     100 * seconds.linear_algebra / seconds.solve)});
   }
-  rows.push_back({"peak memory",
-                  format_bytes(solve.peak_rss_bytes) + (ranks == 1 ? "" : " on the largest rank")});
+  const char* whose = ranks == 1 ? "" : " on the largest rank";
+  rows.push_back({"peak memory", solve.id.platform
+                                     ? format_bytes(solve.usage.rank_bytes) + " a rank, on average"
+                                     : format_bytes(solve.peak_rss_bytes) + whose});
   if (!solve.first_stage) return format_table(rows);
   return fmt::format(
       "First-stage decision{}\n{}{}", solve.ok() ? "" : " of the best iterate, not optimal",

@@ -75,15 +75,19 @@ bool Launcher::local() const {
   return session_ == nullptr && routes_.empty();
 }
 
+int Launcher::cores() const {
+  if (given_ranks_ > 0) return given_ranks_;
+  if (local()) return core_count();
+  if (hostfile_) return hostfile_slots(options_.hostfile);
+  return routes_.empty() ? 0 : allocation_.cores();
+}
+
 std::string Launcher::lack_of_cores(int ranks) const {
-  if (given_ranks_ > 0) return {};
-  const auto lack = [&](int count, const char* what) {
-    if (count == 0 || ranks <= count) return std::string();
-    return fmt::format("{} ranks need more than the {} {}", ranks, count, what);
-  };
-  if (local()) return lack(core_count(), "cores here");
-  if (hostfile_) return lack(hostfile_slots(options_.hostfile), "slots of the host file");
-  return routes_.empty() ? "" : lack(allocation_.cores(), "cores of the allocation");
+  const int count = given_ranks_ > 0 ? 0 : cores();
+  if (count == 0 || ranks <= count) return {};
+  const char* elsewhere = hostfile_ ? "slots of the host file" : "cores of the allocation";
+  return fmt::format("{} ranks need more than the {} {}", ranks, count,
+                     local() ? "cores here" : elsewhere);
 }
 
 Context Launcher::context(const std::string& command_line, int most_ranks) const {

@@ -38,6 +38,8 @@ class Launcher {
   [[nodiscard]] int given_ranks() const { return given_ranks_; }
   /// Whether jobs run on this host alone, so that its cores and memory are the limit.
   [[nodiscard]] bool local() const;
+  /// Those that ranks may use; 0 if only a run can tell.
+  [[nodiscard]] int cores() const;
   /// Why so many ranks would have to share cores; empty if they would not, or if only a run can
   /// tell.
   [[nodiscard]] std::string lack_of_cores(int ranks) const;

@@ -30,9 +30,10 @@ BackendInfo solver_info(const std::string& name) {
 // The simulator links the BQ family, and neither peers nor plug-ins.
 bool can_simulate(const std::string& backend) {
   const Registry builtin = builtin_backends();
-  return std::ranges::any_of(builtin.all(), [&](const BackendInfo& info) {
-    return info.name == backend && info.family == "bq";
-  });
+  return backend == kAutomaticBackend ||
+         std::ranges::any_of(builtin.all(), [&](const BackendInfo& info) {
+           return info.name == backend && info.family == "bq";
+         });
 }
 
 }  // namespace bqbench

@@ -68,7 +68,7 @@ MeasureJob measure_job(const Settings& sweep, bool counted) {
 }
 
 SolveJob solve_job(const Settings& sweep) {
-  for (const std::string other : {"simulate", "mu", "split", "blas-kernel"}) {
+  for (const std::string other : {"vary", "map-latencies", "mu", "split", "blas-kernel"}) {
     if (sweep.has(other) && sweep.list(other) != std::vector<std::string>{"none"}) {
       throw sweep.error("solve", fmt::format("cannot be combined with {}", other));
     }
@@ -89,6 +89,8 @@ Case common_case(const Settings& sweep, const Placement& placement) {
   common.placement.blas_kernel = sweep.text("blas-kernel");
   if (common.placement.blas_kernel == "default") common.placement.blas_kernel.clear();
   common.rounds = std::min(measure.samples, static_cast<int>(sweep.integer("rounds", 3, 1)));
+  if (sweep.flag("solve") && placement.simulated() && clock == ClockKind::counted)
+    common.rounds = 1;
   common.count_instructions = sweep.flag("instructions") && common.countable();
   common.calibrate = sweep.flag("calibrate");
   common.oversubscribe = sweep.flag("oversubscribe");
@@ -96,30 +98,6 @@ Case common_case(const Settings& sweep, const Placement& placement) {
   common.memory_budget = sweep.bytes("memory-budget", 0);
   common.timeout = sweep.number("timeout", 0);
   return common;
-}
-
-std::vector<Placement> placements_of(const Settings& sweep, const Launcher& launcher) {
-  std::vector<std::string> platforms;
-  for (const std::vector<std::string>& names : sweep.path_lists("simulate")) {
-    for (const std::string& name : names) {
-      platforms.push_back(name == "none" ? "" : sweep.blame("simulate", [&] {
-        return installation::find_shipped("platform", name, ".xml").string();
-      }));
-    }
-  }
-  if (platforms.empty()) platforms.emplace_back();
-
-  std::vector<Placement> placements;
-  for (const std::string& platform : platforms) {
-    for (const std::int64_t ranks : sweep.integers("ranks", {1}, 1, kMostRanks)) {
-      if (launcher.given_ranks() == 0) {
-        placements.push_back({static_cast<int>(ranks), platform});
-      } else if (platform.empty()) {
-        placements.push_back({launcher.given_ranks(), platform});
-      }
-    }
-  }
-  return placements;
 }
 
 void refuse_namesakes(const std::vector<Case>& cases) {
@@ -174,6 +152,42 @@ void append_cases(const Settings& sweep, const Launcher& launcher, std::vector<C
 
 }  // namespace
 
+std::vector<std::int64_t> rank_counts(const Settings& sweep, const Launcher& launcher) {
+  std::vector<std::string> counts = sweep.list("ranks");
+  if (std::ranges::count(counts, "all") == 0) return sweep.integers("ranks", {1}, 1, kMostRanks);
+  if (launcher.cores() == 0) {
+    throw sweep.error("ranks", "all: the number of cores behind this launcher is unknown");
+  }
+  std::ranges::replace(counts, "all", std::to_string(launcher.cores()));
+  Settings numbers;
+  numbers.set("ranks", counts, "--ranks");
+  return numbers.integers("ranks", {}, 1, kMostRanks);
+}
+
+std::vector<Placement> placements_of(const Settings& sweep, const Launcher& launcher) {
+  std::vector<std::string> platforms;
+  for (const std::vector<std::string>& names : sweep.path_lists("simulate")) {
+    for (const std::string& name : names) {
+      platforms.push_back(name == "none" ? "" : sweep.blame("simulate", [&] {
+        return installation::find_shipped("platform", name, ".xml").string();
+      }));
+    }
+  }
+  if (platforms.empty()) platforms.emplace_back();
+
+  std::vector<Placement> placements;
+  for (const std::string& platform : platforms) {
+    for (const std::int64_t ranks : rank_counts(sweep, launcher)) {
+      if (launcher.given_ranks() == 0) {
+        placements.push_back({static_cast<int>(ranks), platform});
+      } else if (platform.empty()) {
+        placements.push_back({launcher.given_ranks(), platform});
+      }
+    }
+  }
+  return placements;
+}
+
 std::vector<Option> stopping_options() {
   return {{"tolerance", "X",
            fmt::format("Of a whole solve's relative residuals and gap (default {})",
@@ -198,7 +212,8 @@ const std::vector<Option>& sweep_options() {
         {{"mu", "X", "Take D and b from the interior-point iterate at this mu"},
          {"solve", "", "Time whole interior-point solves; the back-end may then be auto"},
          {"weak", "", "Weak scaling: multiply the first fan-out by the number of ranks"},
-         {"ranks", "N", "Rank counts (default 1); under mpirun or srun, the ranks given"},
+         {"ranks", "N",
+          "Rank counts (default 1), or all for one a core; under mpirun or srun, the ranks given"},
          {"split", "HOW",
           "Ranks over the two levels: balanced (default), outer, inner, or N groups"},
          {"simulate", "PLATFORM",
@@ -263,7 +278,7 @@ std::string plan_key(const Case& one) {
 }
 
 CaseId identify(const Case& one) {
-  const auto& [backend, instance, split, clock] = one.subject();
+  const auto& [backend, instance, split, clock, trace] = one.subject();
   CaseId id{backend, one.placement.ranks, split, describe(instance)};
   // To solve, a folder's blocks get a seeded LP.
   if (one.measure() == nullptr && !instance.folder.empty()) id.instance.seed = instance.seed;

@@ -41,6 +41,11 @@ const std::vector<Option>& sweep_options();
 std::vector<Option> stopping_options();
 SolveJob stopping_as(const Settings& settings);
 
+/// Those of --ranks, where `all` is one for each core.
+std::vector<std::int64_t> rank_counts(const Settings& sweep, const Launcher& launcher);
+/// Each of those on each platform of --simulate.
+std::vector<Placement> placements_of(const Settings& sweep, const Launcher& launcher);
+
 /// The product of each sweep's lists, without repeats. Under an outside launcher every case has
 /// its ranks, and simulated sweeps are left out.
 std::vector<Case> cases_of(const Spec& spec, const Launcher& launcher);

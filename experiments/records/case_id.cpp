@@ -42,6 +42,7 @@ void PlatformInfo::fields(Fields& io) {
   io("digest", digest);
   io("description", description);
   io("parameters", parameters);
+  io("lacks", lacks);
 }
 
 void Seat::fields(Fields& io) {

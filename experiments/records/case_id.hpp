@@ -54,6 +54,8 @@ struct PlatformInfo {
   std::string digest;
   std::string description = {};
   std::vector<PlatformParameter> parameters = {};
+  std::vector<std::string> lacks =
+      {};  ///< what was charged at the general rates, for want of its own
 
   void fields(Fields& io);
 };

@@ -53,6 +53,7 @@ void Solve::fields(Fields& io) {
   io("status", status, Fields::kRequired);
   io("reason", reason);
   io("seconds", seconds);
+  io("rounds", rounds);
   const unsigned if_run = seconds ? Fields::kAlways : Fields::kOptional;
   io("objective", objective, if_run | Fields::kAnyReal);
   io("planted_objective", planted_objective, Fields::kAnyReal);
@@ -70,6 +71,7 @@ void Solve::fields(Fields& io) {
   io("factorizations", factorizations, if_run);
   io("substitutions", substitutions, if_run);
   io("peak_rss_bytes", peak_rss_bytes);
+  usage.fields(io);
   io("remarks", remarks);
   io("unwritten", unwritten);
   io("log", log, if_run);

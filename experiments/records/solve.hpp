@@ -7,6 +7,7 @@
 
 #include "experiments/records/case_id.hpp"
 #include "experiments/records/context.hpp"
+#include "experiments/records/rank_usage.hpp"
 #include "solvers/ipm/iteration.hpp"
 
 namespace bqbench {
@@ -57,6 +58,7 @@ struct Solve {
   int factorizations = 0;
   int substitutions = 0;
   double peak_rss_bytes = 0;
+  RankUsage usage = {};
   std::vector<std::string> remarks = {};
   std::vector<std::string> unwritten = {};  ///< an error for each output that failed
   std::vector<Step> log = {};

@@ -167,6 +167,14 @@ Observation observe(const Solve& solve, const Context& file_context) {
   if (solve.factorizations == 0 && solve.iterations > 0) {
     seen.counts.back() = {.name = "factorizations", .lack = "the file has no 'factorizations'"};
   }
+  if (solve.id.ranks > 1) {
+    seen.counts.push_back(
+        {"collectives an iteration", solve.usage.collectives, "that build counts no collectives"});
+  }
+  if (solve.id.clock == ClockKind::counted && solve.seconds) {
+    seen.counts.push_back(
+        {.name = "simulated time", .value = solve.seconds->solve, .in_seconds = true});
+  }
   if (solve.seconds) seen.phases = {{"whole solve", {solve.seconds->solve}, {}}};
   if (solve.peak_rss_bytes > 0) seen.peak_bytes = solve.peak_rss_bytes;
   return seen;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "experiments/plan/budget.hpp"
 #include "experiments/system/installation.hpp"
@@ -51,7 +52,35 @@ Calibration take_turns(CalibrateJob job, const Launcher& launcher) {
   return all;
 }
 
-Calibration run_calibration(const CalibrateJob& job, const Launcher& launcher,
+/// Counting slows a solve, so one run counts and the others are timed.
+std::vector<Calibration::SolvePhase> time_solves(const Launcher& launcher, bool quick) {
+  std::vector<Calibration::SolvePhase> phases;
+  const Spec spec = read_spec(installation::data() / "specs" / "calibration-solves.json", quick);
+  for (const Case& one : cases_of(spec, launcher)) {
+    SolveJob job = std::get<SolveJob>(one.job);
+    std::map<std::string, Samples> seconds;
+    for (int round = 0; round < one.rounds; ++round) {
+      const Solve::Seconds own =
+          launcher.run(job, one.placement, kCalibrationSilence).seconds.value();
+      seconds["method"].push_back(own.solve - own.linear_algebra);
+      seconds["analyze"].push_back(own.analyze);
+      seconds["factorize"].push_back(own.factorize);
+      seconds["substitute"].push_back(own.substitute);
+    }
+    job.count_work = true;
+    const Solve counted = launcher.run(job, one.placement, kCalibrationSilence);
+    if (!counted.ok())
+      throw WorkerFailure(fmt::format("{}: {}", case_label(counted.id), counted.reason));
+    for (const auto& [phase, rates, work] : counted.usage.work) {
+      phases.push_back({rates, work, std::ranges::min(seconds.at(phase))});
+    }
+  }
+  return phases;
+}
+
+enum class Solves { none, quick, all };
+
+Calibration run_calibration(const CalibrateJob& job, Solves solves, const Launcher& launcher,
                             const fs::path& file) {
   check_output(file, "a calibrated platform", kHostPlatformOpening);
   fmt::print(stderr, "measuring this machine's rates for {}\n", file.string());
@@ -61,6 +90,7 @@ Calibration run_calibration(const CalibrateJob& job, const Launcher& launcher,
       throw WorkerFailure(fmt::format("{}: {}", case_label(record.id), record.reason));
     }
   }
+  if (solves != Solves::none) found.phases = time_solves(launcher, solves == Solves::quick);
   write_atomically(file, host_platform_text(found, fit_rates(found)));
   return found;
 }
@@ -78,10 +108,11 @@ bool can_take_turns(const Case& one, int ranks) {
 void calibrate_beside(std::vector<Case>& cases, const Launcher& launcher, ResultFile& results,
                       const fs::path& file) {
   CalibrateJob job = calibration_job(launcher, false);
+  const bool solves = std::ranges::count(cases, nullptr, &Case::measure) > 0;
   std::erase_if(job.turns, [&](const CalibrateJob::Turn& turn) {
-    return turn.job.backend != "bq-mpi" && std::ranges::none_of(cases, [&](const Case& one) {
-             return one.subject().backend == turn.job.backend;
-           });
+    return !solves && turn.job.backend != "bq-mpi" &&
+           std::ranges::none_of(
+               cases, [&](const Case& one) { return one.subject().backend == turn.job.backend; });
   });
   const std::size_t own = job.turns.size();
   Forecaster forecaster(launcher);
@@ -94,13 +125,18 @@ void calibrate_beside(std::vector<Case>& cases, const Launcher& launcher, Result
     job.turns.push_back(turn_of(one, false));
     job.rounds = one.rounds;
   }
-  const Calibration found = run_calibration(job, launcher, file);
+  const Calibration found =
+      run_calibration(job, solves ? Solves::all : Solves::none, launcher, file);
   for (std::size_t i = own; i < found.cases.size(); ++i) {
     results.records.renew(found.cases[i].record);
   }
   std::erase_if(cases, [&](const Case& one) {
     return joins(one) && results.records.find(identify(one))->ok();
   });
+}
+
+fs::path shipped_host() {
+  return installation::data() / "platforms" / "host.xml";
 }
 
 bool can_store(const fs::path& file) {
@@ -120,14 +156,22 @@ fs::path stored_host_platform() {
 }
 
 Calibration calibrate(const Launcher& launcher, const fs::path& file, bool quick) {
-  return run_calibration(calibration_job(launcher, quick), launcher, file);
+  return run_calibration(calibration_job(launcher, quick), quick ? Solves::quick : Solves::all,
+                         launcher, file);
+}
+
+std::string calibrated(const std::string& platform, const Launcher& launcher) {
+  if (platform != shipped_host()) return platform;
+  fs::path file = stored_host_platform();
+  if (!can_store(file)) file = "host.xml";
+  if (!exists(file)) calibrate(launcher, file, false);
+  return file;
 }
 
 bool use_calibrated_host(std::vector<Case>& cases, const Launcher& launcher, ResultFile& results,
                          const fs::path& folder) {
-  const fs::path shipped = installation::data() / "platforms" / "host.xml";
   const auto on_host = [&](const Case& one) {
-    return one.placement.platform == shipped && one.subject().clock == ClockKind::counted;
+    return one.placement.platform == shipped_host() && one.subject().clock == ClockKind::counted;
   };
   const auto first = std::ranges::find_if(cases, on_host);
   if (first == cases.end() || !exists(installation::simulator())) return true;

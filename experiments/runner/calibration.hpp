@@ -13,9 +13,12 @@ namespace bqbench {
 /// cache. Empty if there is no home.
 std::filesystem::path stored_host_platform();
 
-/// Measures the spec "calibration", and writes the platform file. Throws WorkerFailure if an answer
-/// is wrong.
+/// Measures the specs "calibration" and "calibration-solves", and writes the platform file. Throws
+/// WorkerFailure if an answer is wrong.
 Calibration calibrate(const Launcher& launcher, const std::filesystem::path& file, bool quick);
+
+/// The platform itself; or for `host` the stored rates, which are measured first if there are none.
+std::string calibrated(const std::string& platform, const Launcher& launcher);
 
 /// Points the counted cases on `host` at measured rates: the stored ones, which are measured first
 /// if there are none. Cases marked `calibrate` get fresh ones in `folder`, and the measured among

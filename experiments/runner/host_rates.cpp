@@ -71,6 +71,11 @@ std::vector<BackendRates> fit_rates(const Calibration& calibration) {
     blocks[record.id.backend].push_back(
         fmt::format("{}", fmt::join(record.id.instance.block, "x")));
   }
+  for (const auto& [rates, work, seconds] : calibration.phases) {
+    rows[rates].push_back({work.calls / seconds, work.flops / seconds, work.bytes / seconds});
+    std::vector<std::string>& sources = blocks[rates];
+    if (sources.empty() || sources.back() != "whole solves") sources.emplace_back("whole solves");
+  }
   const double flop = 1 / calibration.peak_flops;
   std::vector<BackendRates> all;
   for (const auto& [backend, own] : rows) {

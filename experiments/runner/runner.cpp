@@ -101,7 +101,8 @@ class Runner {
   template <class Entry>
   void plan(const Case& one, const Entry& blank) {
     const Entry* earlier = results_.list_for(blank).find(blank.id);
-    const bool settled = earlier != nullptr && settles(*earlier, one);
+    const bool settled =
+        earlier != nullptr && one.subject().trace.empty() && settles(*earlier, one);
     if (settled && ran_alike(*earlier, blank.id, results_.context())) return;
     Running running{&one, blank, forecaster_(one)};
     if (running.forecast.refusal.empty()) {

@@ -44,7 +44,7 @@ Route route_between(const s4u::Host& from, const s4u::Host& to) {
 }  // namespace
 
 Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file, ClockKind clock,
-                   const std::string& backend)
+                   const std::vector<std::string>& rates)
     : engine_(engine), file_(file) {
   const PlainFile plain(file, PlainFile::LineEnds::any);
   try {
@@ -65,15 +65,15 @@ Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file, Clock
   };
   if (clock == ClockKind::counted) {
     config::set_as_string("smpi/simulate-computation", "no");
-    read_rates(backend);
+    for (const std::string& name : rates) rates_[name] = read_rates(name);
   } else if (config::is_default("smpi/host-speed")) {
     // SMPI scales each stretch of computing by host speed / core speed. Both are peak rates, so the
     // code is taken to reach the same share of the peak there as here.
     const double host_speed = std::max(measure_peak_flops(), measure_peak_flops());
     config::set_as_string("smpi/host-speed", fmt::format("{:.0f}f", host_speed));
-    of_clock_.push_back({"host speed", host_speed, "flop/s",
-                         "this host's FMA peak, measured in each round (the last is shown). "
-                         "Compute time is the host's, times host speed / core speed"});
+    host_speed_ = {"host speed", host_speed, "flop/s",
+                   "this host's FMA peak, measured in each round (the last is shown). "
+                   "Compute time is the host's, times host speed / core speed"};
   }
   set_default("smpi/cpu-threshold", "0");
   // SMPI's default collectives send every rank's message to one.
@@ -81,14 +81,15 @@ Platform::Platform(s4u::Engine& engine, const std::filesystem::path& file, Clock
   set_default("smpi/barrier", "ompi_bruck");
 }
 
-void Platform::read_rates(const std::string& backend) {
+Platform::Rates Platform::read_rates(const std::string& owner) const {
+  Rates rates;
   const auto read = [&](const std::string& rate, const char* unit, auto parse, double fallback,
                         const std::string& assumption) {
-    const std::string own = backend + ' ' + rate;
+    const std::string own = owner + ' ' + rate;
     const std::string name = property(own, "").empty() ? rate : own;
     const std::string text = property(name, "");
     if (text.empty()) {
-      of_clock_.push_back({name, fallback, unit, assumption});
+      rates.parameters.push_back({name, fallback, unit, assumption});
       return fallback;
     }
     double value = 0;
@@ -102,7 +103,8 @@ void Platform::read_rates(const std::string& backend) {
           "{}: property '{}': expected a positive amount such as 1us, 490Mf or 700MBps, not '{}'",
           file_.string(), name, text));
     }
-    of_clock_.push_back({name, value, unit, property("source of " + name, kUnsourced)});
+    const std::string source = property("source of rates", kUnsourced);
+    rates.parameters.push_back({name, value, unit, property("source of " + name, source.c_str())});
     return value;
   };
   // The fallbacks are roughly bq-mpi's rates on a Zen 2 core, over that core's peak. A file that
@@ -118,17 +120,21 @@ void Platform::read_rates(const std::string& backend) {
     return fmt::format("assumption, as the file gives none: {} of {:.3g} Gflop/s", rule,
                        peak / 1e9);
   };
-  seconds_per_ = {
+  rates.seconds_per = {
       read("call time", "s", xbt_parse_get_time, 6000 / peak, assumed("6000 flops at a peak")),
       1 / read("flop rate", "flop/s", xbt_parse_get_speed, 0.5 * peak, assumed("half a peak")),
       1 / read("byte rate", "B/s", xbt_parse_get_bandwidth, 0.3 * peak,
                assumed("0.3 bytes a flop at a peak"))};
+  return rates;
 }
 
-double Platform::peak_flops_for(const NodeWork& work) const {
-  return hosts_.front()->get_speed() *
-         (work.calls * seconds_per_.calls + work.flops * seconds_per_.flops +
-          work.bytes * seconds_per_.bytes);
+double Platform::seconds_for(const NodeWork& work, const std::string& rates,
+                             const s4u::Host& host) {
+  Rates& own = rates_.at(rates);
+  own.used = true;
+  return hosts_.front()->get_speed() / host.get_speed() *
+         (work.calls * own.seconds_per.calls + work.flops * own.seconds_per.flops +
+          work.bytes * own.seconds_per.bytes);
 }
 
 std::set<s4u::Link*> Platform::links(bool in_node) const {
@@ -148,9 +154,11 @@ std::set<s4u::Link*> Platform::links(bool in_node) const {
 void Platform::vary(const std::string& parameter, double factor) {
   const double step =
       factor / std::exchange(factors_.try_emplace(parameter, 1).first->second, factor);
-  if (parameter == "call time") seconds_per_.calls *= step;
-  if (parameter == "flop rate") seconds_per_.flops /= step;
-  if (parameter == "byte rate") seconds_per_.bytes /= step;
+  for (auto& [name, rates] : rates_) {
+    if (parameter == "call time") rates.seconds_per.calls *= step;
+    if (parameter == "flop rate") rates.seconds_per.flops /= step;
+    if (parameter == "byte rate") rates.seconds_per.bytes /= step;
+  }
   for (s4u::Link* link : links(parameter.starts_with("in-node"))) {
     if (parameter.ends_with("latency")) link->set_latency(step * link->get_latency());
     if (parameter.ends_with("bandwidth")) link->set_bandwidth(step * link->get_bandwidth());
@@ -209,7 +217,22 @@ PlatformInfo Platform::describe() const {
   add("core speed", hosts_.front()->get_speed(), "flop/s");
   if (hosts_.front()->get_core_count() > 1) add_route("in-node", *hosts_.front());
   if (hosts_.size() > 1) add_route("network", *hosts_[1]);
-  info.parameters.insert(info.parameters.end(), of_clock_.begin(), of_clock_.end());
+  if (host_speed_) info.parameters.push_back(*host_speed_);
+  return info;
+}
+
+PlatformInfo Platform::with_rates_used(PlatformInfo info) const {
+  for (const auto& [name, rates] : rates_) {
+    if (!rates.used) continue;
+    bool has_own = name == "bq-mpi" || name == "bq-serial";  // the general rates are theirs
+    for (const PlatformParameter& rate : rates.parameters) {
+      has_own |= rate.name.starts_with(name);
+      if (std::ranges::count(info.parameters, rate.name, &PlatformParameter::name) == 0) {
+        info.parameters.push_back(rate);
+      }
+    }
+    if (!has_own) info.lacks.push_back(name);
+  }
   return info;
 }
 

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <set>
 #include <simgrid/s4u/Engine.hpp>
 #include <vector>
@@ -14,18 +15,18 @@ namespace bqbench {
 /// A SimGrid platform, loaded into the engine and set up for SMPI.
 class Platform {
  public:
-  /// Throws InputError if the file is no platform. Its rates are those for `backend`.
+  /// Throws InputError if the file is no platform. It can charge at the rates of these names.
   Platform(simgrid::s4u::Engine& engine, const std::filesystem::path& file, ClockKind clock,
-           const std::string& backend);
+           const std::vector<std::string>& rates);
 
   /// Each rank's host: hosts fill up one after another, a rank to a core. Empty if there are too
   /// few cores.
   [[nodiscard]] std::vector<simgrid::s4u::Host*> place(int ranks) const;
   [[nodiscard]] int cores() const;
 
-  /// The flops at a core's peak that take as long as the work. The rates are the first host's, so
-  /// a faster host is faster in proportion.
-  [[nodiscard]] double peak_flops_for(const NodeWork& work) const;
+  /// The rates are the first host's, so a faster host is faster in proportion.
+  double seconds_for(const NodeWork& work, const std::string& rates,
+                     const simgrid::s4u::Host& host);
   /// Sets one of `varied_parameters()` to `factor` times the file's value.
   void vary(const std::string& parameter, double factor);
   /// Gives the routes between the first host and the others this latency and bandwidth.
@@ -33,18 +34,26 @@ class Platform {
 
   /// The `platform` of a record. The values are the engine's own, so they are the ones simulated.
   [[nodiscard]] PlatformInfo describe() const;
+  /// Adds the rates that were charged, and names those that the file lacks.
+  [[nodiscard]] PlatformInfo with_rates_used(PlatformInfo info) const;
 
  private:
+  struct Rates {
+    NodeWork seconds_per = {};  ///< call, flop and byte
+    std::vector<PlatformParameter> parameters = {};
+    bool used = false;
+  };
+
   [[nodiscard]] std::string property(const std::string& name, const char* fallback) const;
   [[nodiscard]] std::set<simgrid::s4u::Link*> links(bool in_node) const;
-  void read_rates(const std::string& backend);
+  [[nodiscard]] Rates read_rates(const std::string& owner) const;
 
   simgrid::s4u::Engine& engine_;
   std::filesystem::path file_;
   std::vector<simgrid::s4u::Host*> hosts_;
-  NodeWork seconds_per_;                     // call, flop and byte
-  std::map<std::string, double> factors_;    // of the parameters that were varied
-  std::vector<PlatformParameter> of_clock_;  // what computing is charged by
+  std::map<std::string, Rates> rates_;
+  std::map<std::string, double> factors_;        // of the parameters that were varied
+  std::optional<PlatformParameter> host_speed_;  // on the host's clock
 };
 
 }  // namespace bqbench

@@ -39,7 +39,7 @@ double exchange_seconds(const Worker& worker, std::size_t count) {
   std::vector<double> values(count);
   Samples seconds(kExchanges);
   for (double& one : seconds) {
-    one = timer.time([&] {
+    one = timer.time(Phase::substitute, [&] {
       if (worker.comm.rank() < 2) pair.sum(values);
     });
   }

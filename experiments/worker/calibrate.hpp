@@ -31,11 +31,19 @@ struct Calibration {
     void fields(Fields& io);
   };
 
+  /// One phase of a whole solve, at its fastest.
+  struct SolvePhase {
+    std::string rates;
+    NodeWork work;
+    double seconds = 0;
+  };
+
   std::vector<Timed> cases = {};  ///< in the order of the turns
   double peak_flops = 0;
   /// Of an exchange between ranks 0 and 1 at its best; 0 on one rank.
   double latency = 0;
   double bandwidth = 0;
+  std::vector<SolvePhase> phases = {};  ///< the runner adds them
 
   void fields(Fields& io);
   /// Takes in further rounds of the same job. A case that has failed stays so.

@@ -77,6 +77,7 @@ void Subject::fields(Fields& io) {
   io("instance", instance);
   io("split", split);
   io("clock", clock);
+  io("trace", trace);
 }
 
 TreeShape shape_of(const InstanceSpec& spec) {

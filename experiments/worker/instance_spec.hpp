@@ -40,6 +40,7 @@ struct Subject {
   InstanceSpec instance;
   std::string split = "balanced";
   ClockKind clock = ClockKind::counted;  ///< under the simulator
+  std::string trace = {};                ///< where rank 0 writes a timeline
 
   void fields(Fields& io);
 };

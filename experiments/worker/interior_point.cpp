@@ -2,43 +2,46 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <memory>
 #include <utility>
 
 #include "experiments/system/host.hpp"
 #include "experiments/system/interrupts.hpp"
 #include "experiments/worker/lp_solver.hpp"
+#include "experiments/worker/solve_meter.hpp"
 #include "generators/text/words.hpp"
 #include "solvers/backends/augmented_backend.hpp"
 
 namespace bqbench {
 namespace {
 
-/// Adds its lifetime to a total, also when a factorization throws.
+/// The meter leaves its phase when this ends, also if a factorization throws.
 class Lap {
  public:
-  Lap(const Worker& worker, double& total) : worker_(worker), total_(total) {
-    total_ -= worker_.now();
-  }
+  explicit Lap(SolveMeter& meter) : meter_(meter) {}
   Lap(const Lap&) = delete;
   Lap& operator=(const Lap&) = delete;
-  ~Lap() { total_ += worker_.now(); }
+  ~Lap() { meter_.leave(); }
 
  private:
-  const Worker& worker_;
-  double& total_;
+  SolveMeter& meter_;
 };
 
-/// A back-end that adds this rank's times and counts to a result, and notes its settings there.
+/// A back-end that tells a meter of its phases, and notes its counts and settings in a result.
 template <class Interface>
 class Timed : public Interface {
  public:
-  Timed(std::unique_ptr<Backend> inner, std::string name, const Worker& worker, Solve& result)
-      : inner_(std::move(inner)), name_(std::move(name)), worker_(worker), result_(result) {}
+  Timed(std::unique_ptr<Backend> inner, std::string name, const Worker& worker, SolveMeter& meter,
+        Solve& result)
+      : inner_(std::move(inner)),
+        name_(std::move(name)),
+        worker_(worker),
+        meter_(meter),
+        result_(result) {}
 
   void analyze(const Tree& tree) override {
-    const Lap lap(worker_, result_.seconds->analyze);
+    meter_.enter_analysis(tree);
+    const Lap lap(meter_);
     inner_->analyze(tree);
     const std::string text = inner_->settings();  // the LP itself is analyzed first
     if (text.empty() || !result_.backend_settings.emplace(name_, text).second) return;
@@ -56,11 +59,13 @@ class Timed : public Interface {
  protected:
   Lap factorizing() {
     ++result_.factorizations;
-    return {worker_, result_.seconds->factorize};
+    meter_.enter(Phase::factorize, name_);
+    return Lap(meter_);
   }
   Lap solving() {
     ++result_.substitutions;
-    return {worker_, result_.seconds->substitute};
+    meter_.enter(Phase::substitute, name_);
+    return Lap(meter_);
   }
   Interface& inner() { return static_cast<Interface&>(*inner_); }
 
@@ -68,6 +73,7 @@ class Timed : public Interface {
   std::unique_ptr<Backend> inner_;
   std::string name_;
   const Worker& worker_;
+  SolveMeter& meter_;
   Solve& result_;
 };
 
@@ -86,15 +92,16 @@ class TimedAugmented final : public Timed<AugmentedBackend> {
   }
 };
 
-void time_backend(BackendInfo& info, const Worker& worker, Solve& result) {
-  info.create = [create = info.create, name = info.name, &worker,
+void time_backend(BackendInfo& info, const Worker& worker, SolveMeter& meter, Solve& result) {
+  info.create = [create = info.create, name = info.name, &worker, &meter,
                  &result](BackendOptions options) -> std::unique_ptr<Backend> {
     options.progress = worker.report;
+    options.observer = meter.backend_observer();
     std::unique_ptr<Backend> inner = create(options);
     if (dynamic_cast<AugmentedBackend*>(inner.get()) != nullptr) {
-      return std::make_unique<TimedAugmented>(std::move(inner), name, worker, result);
+      return std::make_unique<TimedAugmented>(std::move(inner), name, worker, meter, result);
     }
-    return std::make_unique<Timed<Backend>>(std::move(inner), name, worker, result);
+    return std::make_unique<Timed<Backend>>(std::move(inner), name, worker, meter, result);
   };
 }
 
@@ -102,9 +109,9 @@ void time_backend(BackendInfo& info, const Worker& worker, Solve& result) {
 Worker quieted(const Worker& worker) {
   constexpr double kLeastInterval = 0.01;
   Worker quiet = worker;
-  quiet.report = [&worker, last = worker.now()](std::string_view /*line*/) mutable {
-    if (worker.now() < last + kLeastInterval) return;
-    last = worker.now();
+  quiet.report = [&worker, last = steady_seconds()](std::string_view /*line*/) mutable {
+    if (steady_seconds() < last + kLeastInterval) return;
+    last = steady_seconds();
     worker.report("");
   };
   return quiet;
@@ -131,37 +138,34 @@ void log_iteration(std::string_view task, const Iteration& step, const Worker& w
 LpSolution solve_by_interior_point(const LinearProgram& lp, const SolveJob& job,
                                    const Worker& worker, Solve& result) {
   const Worker speaker = job.show_log ? worker : quieted(worker);
-  worker.comm.barrier();
-  const double start = worker.now();
+  SolveMeter meter(job, worker);
   BackendChoice choice = job.backend == kAutomaticBackend
                              ? choose_backends(worker.backends, lp.tree)
                              : BackendChoice{{worker.backends.find(job.backend)}, {}};
   result.choice = choice.reason;
   if (!choice.reason.empty()) speaker.report("auto chose " + choice.reason);
   if (choice.backends.size() == 1) result.id.backend = choice.backends.front().name;
-  for (BackendInfo& info : choice.backends) time_backend(info, speaker, result);
+  for (BackendInfo& info : choice.backends) time_backend(info, speaker, meter, result);
   const auto stop = [&]() -> std::optional<LpStatus> {
     if (interrupt_count() > 0) return LpStatus::interrupted;
-    if (job.time_limit && worker.now() - start >= *job.time_limit) return LpStatus::time_limit;
+    if (job.time_limit && meter.now() >= *job.time_limit) return LpStatus::time_limit;
     return std::nullopt;
   };
-  const LpOptions options{
-      .tolerance = job.tolerance,
-      .max_iterations = job.max_iterations,
-      .presolve = job.presolve,
-      .observer = [&](std::string_view task,
-                      const Iteration& step) { log_iteration(task, step, speaker, result); },
-      .stop = stop};
+  const LpOptions options{.tolerance = job.tolerance,
+                          .max_iterations = job.max_iterations,
+                          .presolve = job.presolve,
+                          .observer =
+                              [&](std::string_view task, const Iteration& step) {
+                                meter.end_iteration();
+                                log_iteration(task, step, speaker, result);
+                              },
+                          .stop = stop};
   LpSolution solution = solve_lp(lp, choice.backends, options);
-
-  const Solve::Seconds own = *result.seconds;
-  std::array slowest{
-      own.read,        worker.now() - start, own.analyze + own.factorize + own.substitute,
-      own.analyze,     own.factorize,        own.substitute,
-      peak_rss_bytes()};
-  worker.comm.max(slowest);
-  result.seconds = {slowest[0], slowest[1], slowest[2], slowest[3], slowest[4], slowest[5]};
-  result.peak_rss_bytes = slowest[6];
+  meter.finish(result);
+  if (!job.trace.empty()) {
+    write_output(job.trace, worker, result,
+                 [&](std::ostream& out) { meter.timeline().write(out, result.id, "iteration"); });
+  }
   return solution;
 }
 

@@ -95,6 +95,7 @@ Record perform(const MeasureJob& job, const Worker& worker) {
                  : std::vector<double>();
     dump_instance(job.dump, job.instance, instance, dy);
   }
+  if (!job.trace.empty()) measurement.write_trace();
   return record;
 }
 

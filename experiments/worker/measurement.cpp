@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "experiments/system/output_file.hpp"
 #include "solvers/backends/effort.hpp"
 #include "solvers/parallel/traffic.hpp"
 
@@ -39,8 +40,8 @@ Measurement::Measurement(const MeasureJob& job, const Worker& worker, Record& re
       worker_(worker),
       record_(record),
       instance_(load_and_describe(job, worker, record)),
-      timer_(worker),
-      charger_(timer_, worker.counted),
+      timer_(worker, job.trace.empty() ? nullptr : &timeline_),
+      charger_(timer_, worker.counted, job.backend),
       matrix_(instance_.tree, instance_.d),
       dy_(instance_.b.size()) {
   BackendOptions options{.observer = &timer_};
@@ -51,7 +52,7 @@ Measurement::Measurement(const MeasureJob& job, const Worker& worker, Record& re
 
 void Measurement::analyze() {
   worker_.backends.find(job_.backend).require(instance_.tree);
-  const double seconds = timer_.time([&] {
+  const double seconds = timer_.time(Phase::analyze, [&] {
     backend_->analyze(instance_.tree);
     charge_products(2);  // as much as reading the blocks and packing them
   });
@@ -140,13 +141,20 @@ void Measurement::verify() {
   }
 }
 
+void Measurement::write_trace() {
+  timeline_.gather(worker_.comm);
+  if (worker_.comm.rank() > 0) return;
+  write_atomically(job_.trace,
+                   [&](std::ostream& out) { timeline_.write(out, record_.id, "pass"); });
+}
+
 Measurement::Pass Measurement::pass() {
   Pass timed;
-  const auto time = [&](const auto& phase) {
+  const auto time = [&](Phase phase, const auto& step) {
     timer_.take_activities();
     const std::uint64_t before = worker_.comm.received_bytes();
     const Traffic earlier = traffic_of(worker_.comm);
-    const double seconds = timer_.time(phase);
+    const double seconds = timer_.time(phase, step);
     const Traffic later = traffic_of(worker_.comm);
     timed.messages += static_cast<double>(later.messages - earlier.messages);
     timed.message_bytes += static_cast<double>(later.bytes - earlier.bytes);
@@ -161,11 +169,14 @@ Measurement::Pass Measurement::pass() {
     charge_products(2 * (refined.steps + 1));  // the residuals
     return refined;
   };
-  timed.factorize = time([&] { backend_->factorize(instance_.d); });
+  timed.factorize = time(Phase::factorize, [&] { backend_->factorize(instance_.d); });
   // An untimed solve tells if refinement is needed. If not, no sample pays for a residual.
   if (!first_) first_ = refine();
   std::ranges::fill(dy_, std::numeric_limits<double>::quiet_NaN());
-  timed.solve = first_->steps > 0 ? time(refine) : time([&] { backend_->solve(instance_.b, dy_); });
+  timed.solve = first_->steps > 0
+                    ? time(Phase::substitute, refine)
+                    : time(Phase::substitute, [&] { backend_->solve(instance_.b, dy_); });
+  timeline_.end_step();
   if (worker_.now() > last_heartbeat_ + kHeartbeatSeconds) {
     last_heartbeat_ = worker_.now();
     worker_.report("");
@@ -181,7 +192,7 @@ void Measurement::charge_products(double count) {
     work += dense_work::call(2 * entries, entries);
   }
   timer_.begin(Activity::compute);
-  worker_.counted->charge(count * work);
+  worker_.counted->wait(worker_.counted->seconds_for(count * work, job_.backend));
 }
 
 }  // namespace bqbench

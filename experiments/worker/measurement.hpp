@@ -27,6 +27,9 @@ class Measurement {
   /// Judges the last answer, and notes what it took.
   void verify();
 
+  /// Throws InputError on rank 0 if the file cannot be written.
+  void write_trace();
+
   [[nodiscard]] const Instance& instance() const { return instance_; }
   [[nodiscard]] std::span<const double> answer() const { return dy_; }
 
@@ -52,6 +55,7 @@ class Measurement {
   const Worker& worker_;
   Record& record_;
   Instance instance_;
+  Timeline timeline_;
   PhaseTimer timer_;
   WorkCharger charger_;
   std::unique_ptr<Backend> backend_;

@@ -1,16 +1,18 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <utility>
 
-#include "experiments/worker/worker.hpp"
+#include "experiments/worker/timeline.hpp"
 
 namespace bqbench {
 
 /// Times phases, and within them the activities that a BQ back-end announces.
 class PhaseTimer final : public ActivityObserver {
  public:
-  explicit PhaseTimer(const Worker& worker) : worker_(worker) {}
+  explicit PhaseTimer(const Worker& worker, Timeline* timeline = nullptr)
+      : worker_(worker), timeline_(timeline) {}
 
   void begin(Activity activity) override {
     heard_ = true;
@@ -18,12 +20,14 @@ class PhaseTimer final : public ActivityObserver {
   }
 
   /// This rank's seconds, from a common start.
-  template <class Phase>
-  double time(Phase phase) {
+  template <class Step>
+  double time(Phase phase, Step step) {
     worker_.counted != nullptr ? worker_.counted->align() : worker_.comm.barrier();
     current_ = Activity::compute;
     const double start = since_ = worker_.now();
-    phase();
+    phase_ = phase;
+    if (!origin_) origin_ = start;
+    step();
     turn_to(Activity::compute);
     return since_ - start;
   }
@@ -35,11 +39,16 @@ class PhaseTimer final : public ActivityObserver {
  private:
   void turn_to(Activity activity) {
     const double now = worker_.now();
+    if (timeline_ != nullptr && origin_)
+      timeline_->add(since_ - *origin_, now - *origin_, phase_, current_);
     activities_[static_cast<int>(current_)] += now - std::exchange(since_, now);
     current_ = activity;
   }
 
   const Worker& worker_;
+  Timeline* timeline_;
+  std::optional<double> origin_;
+  Phase phase_ = Phase::analyze;
   std::array<double, 3> activities_{};
   Activity current_ = Activity::compute;
   double since_ = 0;
@@ -49,7 +58,8 @@ class PhaseTimer final : public ActivityObserver {
 /// Passes the activities on to a timer, and charges the stated work to a counted clock.
 class WorkCharger final : public WorkObserver {
  public:
-  WorkCharger(PhaseTimer& timer, CountedClock* clock) : timer_(timer), clock_(clock) {}
+  WorkCharger(PhaseTimer& timer, CountedClock* clock, std::string backend)
+      : timer_(timer), clock_(clock), backend_(std::move(backend)) {}
 
   void begin(Activity activity) override {
     computing_ = activity != Activity::communication;
@@ -58,7 +68,7 @@ class WorkCharger final : public WorkObserver {
 
   void count(const NodeWork& work) override {
     stated_ |= computing_;
-    clock_->charge(work);
+    clock_->wait(clock_->seconds_for(work, backend_));
   }
 
   /// Whether the back-end has stated any work of its own. The sweep states that of the messages.
@@ -67,6 +77,7 @@ class WorkCharger final : public WorkObserver {
  private:
   PhaseTimer& timer_;
   CountedClock* clock_;
+  std::string backend_;
   bool computing_ = true;
   bool stated_ = false;
 };

@@ -29,16 +29,6 @@ void summarize(const OpenedProblem& problem, const LpSolution& solution, Solve& 
   }
 }
 
-/// On rank 0. A failure goes into the result, which must not be lost for it.
-void write_output(const std::string& file, const Worker& worker, Solve& result,
-                  const std::function<void(std::ostream&)>& write) {
-  try {
-    if (worker.comm.rank() == 0) write_atomically(file, write);
-  } catch (const InputError& error) {
-    result.unwritten.emplace_back(error.what());
-  }
-}
-
 void write_tables(const SolveJob& job, const OpenedProblem& problem, const LpSolution& solution,
                   const Worker& worker, Solve& result) {
   if (job.solution_file.empty() && job.duals_file.empty()) return;
@@ -59,6 +49,15 @@ void write_tables(const SolveJob& job, const OpenedProblem& problem, const LpSol
 
 }  // namespace
 
+void write_output(const std::string& file, const Worker& worker, Solve& result,
+                  const std::function<void(std::ostream&)>& write) {
+  try {
+    if (worker.comm.rank() == 0) write_atomically(file, write);
+  } catch (const InputError& error) {
+    result.unwritten.emplace_back(error.what());
+  }
+}
+
 void SolveJob::fields(Fields& io) {
   Subject::fields(io);
   io("lp", lp);
@@ -66,6 +65,7 @@ void SolveJob::fields(Fields& io) {
   io("tolerance", tolerance);
   io("time_limit", time_limit);
   io("presolve", presolve);
+  io("count_work", count_work);
   io("show_log", show_log);
   io("show_remarks", show_remarks);
   io("solution_file", solution_file);
@@ -93,6 +93,7 @@ Solve perform(const SolveJob& job, const Worker& worker) {
                .time_limit = job.time_limit,
                .seconds = Solve::Seconds{.read = worker.now() - read_start - search_seconds},
                .remarks = loaded.remarks};
+  if (worker.mode == Mode::simulated) result.id.clock = job.clock;
   if (loaded.plain) {
     const TreeSummary& found = loaded.plain->summary();
     result.structure = {found.stages, found.scenarios, found.linking_columns, found.linking_rows};

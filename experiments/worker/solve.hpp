@@ -19,6 +19,7 @@ struct SolveJob : Subject {
   double tolerance = LpOptions().tolerance;
   std::optional<double> time_limit = {};  ///< in seconds, without reading
   bool presolve = true;
+  bool count_work = false;  ///< even on real ranks, which it slows
   bool show_log = false;
   bool show_remarks = false;       ///< the reader's, before the solve
   std::string solution_file = {};  ///< where rank 0 writes an optimum or a stopped iterate as CSV
@@ -29,6 +30,10 @@ struct SolveJob : Subject {
 
 /// The variables that a process should start with if it is to solve.
 std::map<std::string, std::string> solve_environment();
+
+/// On rank 0. A failure goes into the result, which must not be lost for it.
+void write_output(const std::string& file, const Worker& worker, Solve& result,
+                  const std::function<void(std::ostream&)>& write);
 
 Solve perform(const SolveJob& job, const Worker& worker);
 

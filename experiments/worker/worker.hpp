@@ -18,8 +18,9 @@ inline std::vector<std::string> varied_parameters() {
 class CountedClock {
  public:
   virtual ~CountedClock() = default;
-  /// Lets the time pass that the work takes on the platform.
-  virtual void charge(const NodeWork& work) = 0;
+  /// What the work takes on this rank's core, at the platform's rates of that name.
+  virtual double seconds_for(const NodeWork& work, const std::string& rates) = 0;
+  virtual void wait(double seconds) = 0;
   /// A barrier that all ranks leave at the same instant.
   virtual void align() = 0;
   /// Sets one of `varied_parameters()` to `factor` times the platform's own value. Collective.

@@ -3,16 +3,15 @@
 from functools import cache
 from typing import Callable
 
-from . import sweep, trend
+from . import ranks, sweep, trend
 from .compare import claims
 from .compare import report as comparison
 from .data.study import COMPARE_ONLY, MAPS, PLAIN, REPRODUCE_ONLY, SHARED, Study
 from .render.output import Outputs, image
-from .render.page import Section
 from .render.table import as_text, wrapped
 from .reproduce import fig1, table1
 from .reproduce import report as reproduction
-from .verdict import summary_text
+from .verdict import summary_text, tested
 
 # What each command's results lead to, for a check before its long run.
 COMMAND_OUTPUTS = {
@@ -26,13 +25,14 @@ def _reproduces(study: Study) -> bool:
 
 
 def _compares(study: Study) -> bool:
-    shared = study.named(*SHARED) or study.solves and not study.named(PLAIN)
+    alone = not study.named(PLAIN) and not ranks.sections(study)
+    shared = study.named(*SHARED) or any(alone or s.experiment in SHARED for s in study.solves)
     return bool(study.named(*COMPARE_ONLY) or shared and not _reproduces(study))
 
 
 def files(study: Study) -> Outputs:
     outputs: dict[str, Callable[[], str | bytes]] = {}
-    further: list[Section] = []
+    further = ranks.sections(study)
     if study.fig1:
         outputs["fig1.png"] = lambda: image(fig1.chart(study), "png")
         outputs["fig1.pdf"] = lambda: image(fig1.chart(study), "pdf")
@@ -59,11 +59,15 @@ def files(study: Study) -> Outputs:
 
 def terminal_text(study: Study) -> str:
     parts = comparison.text(study) if _compares(study) else []
-    parts += [as_text(table) for table in (sweep.table(study), trend.table(study)) if table.rows]
+    parts += [as_text(table) for table in (sweep.table(study), trend.table(study),
+                                           ranks.check_table(study)) if table.rows]
+    parts += [as_text(ranks.table(*one)) + wrapped(ranks.answer(*one)) + "\n"
+              for one in ranks.sweeps(study).items()]
     if _reproduces(study):
         parts.append(reproduction.text(study))
     elif study.named(*MAPS):
         parts.append(summary_text(comparison.verdicts(study)))
     elif study.accuracy or study.solves:
-        parts.append(summary_text(claims.verdicts(study)))
-    return "\n".join(parts + [wrapped(f"Note: {warning}") + "\n" for warning in study.warnings])
+        parts.append(summary_text(tested(claims.verdicts(study))))
+    parts += [wrapped(f"Note: {warning}") + "\n" for warning in study.warnings]
+    return "\n".join(filter(None, parts))

@@ -52,8 +52,7 @@ def machine_section(study: Study) -> Section:
 
 def platform_section(study: Study) -> Section:
     title = "Simulated platforms"
-    platforms = grouped((r.platform for r in study.records if r.platform and r.ok),
-                        lambda platform: (platform.name, platform.description))
+    platforms = grouped(study.platforms, lambda platform: (platform.name, platform.description))
     if not platforms:
         return missing(title, "simulated case")
     blocks: list[Block] = [

@@ -74,6 +74,6 @@ def html(study: Study, further: Sequence[Section]) -> str:
         sections.append(accuracy.section(study))
     if study.solves:
         sections.append(solves.section(study.solves))
-    if any(record.platform for record in study.records):
+    if study.platforms:
         sections.append(platform_section(study))
     return as_html("bqbench results", overview(study), [*sections, machine_section(study)])

@@ -84,6 +84,10 @@ class Verdict:
         return self.explain() + fragile
 
 
+def tested(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    return [verdict for verdict in verdicts if verdict.outcome != UNTESTABLE]
+
+
 def summary_table(verdicts: Sequence[Verdict]) -> Table:
     return Table("", ["the paper reports", "our verdict", "why"],
                  [Row([v.claim.text, Cell(v.outcome, tone=TONES[v.outcome], detail=v.basis),

@@ -94,7 +94,7 @@ def test_json_stays_where_files_and_the_wire_are_read_and_written(source):
         name for name, text in code_under(source, "experiments").items()
         if re.search(r"\bJson\b|nlohmann", text) and not name.startswith("experiments/records/")
     } == {f"experiments/{name}.cpp"
-          for name in ("plan/spec", "worker/protocol", "regression/report")}
+          for name in ("plan/spec", "worker/protocol", "worker/timeline", "regression/report")}
 
 
 @pytest.mark.parametrize("top", ["solvers", "generators", "experiments", "tests"])

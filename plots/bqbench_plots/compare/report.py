@@ -7,7 +7,7 @@ from ..data.study import MAPS, TIMED_COMPARISONS, Study
 from ..render.page import Block, Callout, Section, as_html, missing
 from ..render.table import Row, Table, as_text, wrapped
 from ..setting import machine_section, overview
-from ..verdict import INTRODUCTION, PRECEDENCE, Verdict, details, summary_table
+from ..verdict import INTRODUCTION, PRECEDENCE, Verdict, details, summary_table, tested
 from . import accuracy, advice, birge_holmes, claims, growth, hardware, maps, own, ranking, solves
 
 SWEEPS = {"blocks": ("Block size", growth.BLOCK), "scenarios": ("Scenarios", growth.LEAVES),
@@ -85,7 +85,7 @@ def html(study: Study, further: Sequence[Section]) -> str:
     tables = ranking_tables(study)
     return as_html(
         "The Birge-Qi factorization against its rivals",
-        [INTRODUCTION, *birge_holmes.chart(study), summary_table(judged),
+        [INTRODUCTION, *birge_holmes.chart(study), summary_table(tested(judged)),
          *birge_holmes.gains(study), *overview(study)],
         [*([mine] if mine else []), _choice_section(study),
          Section("Verdicts and their rules", [PRECEDENCE, *map(details, judged)]),

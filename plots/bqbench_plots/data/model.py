@@ -8,6 +8,7 @@ from statistics import median
 MEASURED, OVERSUBSCRIBED, SIMULATED = MODES = ("measured", "oversubscribed", "simulated")
 COUNTED, HOST_CLOCK = "counted", "host"
 PHASES = ("compute", "communication", "coordination")
+SOLVE_PARTS = ("arithmetic", "imbalance", "root", "messages")
 PAPER_METHOD = ("bq-mpi", "bq-serial")
 GESCHER = {"gescher": "a slow network", "gescher-myrinet": "a fast network"}
 ERROR_LIMIT = 1e-10
@@ -128,6 +129,7 @@ class Platform:
     name: str
     description: str
     parameters: tuple[Parameter, ...]
+    lacks: tuple[str, ...]  # rates
 
 
 @dataclass(frozen=True)
@@ -244,7 +246,20 @@ class Record:
 
 
 @dataclass(frozen=True)
+class Usage:
+    """How a whole solve used its ranks. Zero and empty stand for absent."""
+
+    fastest: float  # seconds, among its rounds
+    shares: dict[str, float]  # of the time, by SOLVE_PARTS
+    collectives: float
+    rank_bytes: float
+    timeline: dict[int, list[tuple[str, float, float]]]  # by rank: activity, start and end
+
+
+@dataclass(frozen=True, eq=False)
 class Solve:
+    platform: Platform | None
+    usage: Usage
     context: Context
     experiment: str
     series: Series

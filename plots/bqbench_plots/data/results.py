@@ -7,8 +7,9 @@ from statistics import median
 from typing import Callable, Sequence
 
 from .decoder import Fields, decode
-from .model import (HOST_CLOCK, MEASURED, PHASES, SIMULATED, Context, Instance, Machine, Parameter,
-                    Platform, Record, ResultFile, Series, Solve, Timing, joined)
+from .model import (HOST_CLOCK, MEASURED, PHASES, SIMULATED, SOLVE_PARTS, Context, Instance,
+                    Machine, Parameter, Platform, Record, ResultFile, Series, Solve, Timing, Usage,
+                    joined)
 
 
 def _date(text: str) -> str:
@@ -44,7 +45,7 @@ def _instance(own: Fields) -> Instance:
 def _platform(own: Fields) -> Platform:
     return Platform(own.get("name") or "an unnamed platform", own.get("description", ""),
                     tuple(Parameter(one["name"], float(one["value"]), one["unit"], one["source"])
-                          for one in own.get("parameters", ())))
+                          for one in own.get("parameters", ())), tuple(own.get("lacks", ())))
 
 
 def _total(factorize: Sequence[float], solve: Sequence[float]) -> tuple[float, ...]:
@@ -106,11 +107,25 @@ def _record(own: Fields, file: Fields) -> Record:
         counts=_counts(own))
 
 
+def _usage(own: Fields) -> Usage:
+    parts = own["breakdown"] or {}
+    total = sum(parts.values())
+    return Usage(
+        min((one["solve"] for one in (*own["rounds"], own["seconds"]) if one), default=0),
+        {part: parts[part] / total for part in SOLVE_PARTS if total}, own["collectives"] or 0,
+        own["rank_bytes" if own["mode"] == SIMULATED else "peak_rss_bytes"],
+        {one["rank"]: spans for one in own["timeline"]
+         if (spans := list(zip(one["activities"], one["times"], one["times"][1:])))})
+
+
 def _solve(own: Fields, file: Fields) -> Solve:
     seconds = own["seconds"] or {}
+    platform = _platform(own["platform"] or {}) if own["mode"] == SIMULATED else None
     return Solve(
+        platform=platform, usage=_usage(own),
         context=_context(own["context"] or file["context"]), experiment=file["experiment"],
-        series=Series(own["backend"] or "unnamed", own["mode"]), ranks=own["ranks"],
+        series=Series(own["backend"] or "unnamed", own["mode"], platform.name if platform else "",
+                      own["split"]), ranks=own["ranks"],
         instance=_instance(own["instance"]), status=own["status"], reason=own["reason"],
         objective=own["objective"], iterations=own["iterations"], seconds=seconds.get("solve"),
         linear_algebra=seconds.get("linear_algebra"), factorizations=own["factorizations"])

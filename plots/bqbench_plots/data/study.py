@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Callable, Hashable, Iterable, Sequence, TypeVar
 
-from .model import (COUNTED, HOST_CLOCK, MEASURED, OVERSUBSCRIBED, Instance, Machine, Record,
-                    ResultFile, Series, Solve)
+from .model import (COUNTED, HOST_CLOCK, MEASURED, OVERSUBSCRIBED, Instance, Machine, Platform,
+                    Record, ResultFile, Series, Solve)
 from .paper import Paper
 from .samples import noise_warning
 
@@ -130,6 +130,11 @@ class Study:
         return [r for r in self._with_plain("accuracy", lambda i: i.mu) if r.instance.mu]
 
     @property
+    def platforms(self) -> list[Platform]:
+        runs: list[Record | Solve] = [*verified(self.records), *self.solves]
+        return [run.platform for run in runs if run.platform]
+
+    @property
     def warnings(self) -> list[str]:
         """What a reader must know before trusting the tables."""
         notes = [noise] if (noise := noise_warning(self.records)) else []
@@ -139,6 +144,8 @@ class Study:
                                                        m.mpi)))
                 for m, tag in self.machine_tags.items())
             notes.append(f"The results come from different machines, which are kept apart: {tags}.")
+        notes += dict.fromkeys(f"{p.name} has no rates for {name}, so those times may be far off."
+                               for p in self.platforms for name in p.lacks)
         commits = dict.fromkeys(record.context.commit[:12] for record in self.records)
         if len(commits) > 1:
             notes.append(f"The tables mix records of the commits {', '.join(commits)}.")

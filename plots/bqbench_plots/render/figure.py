@@ -21,7 +21,7 @@ from matplotlib.ticker import NullLocator
 from ..data.model import MEASURED, SIMULATED
 from . import scales
 from .chart import Axis, Chart, Line, Panel
-from .styles import BAR_COLOURS, HATCHES, HUES, JOINS, SETTINGS, SPARE_HUES, STROKES
+from .styles import HATCHES, HUES, JOINS, PART_COLOURS, SETTINGS, SPARE_HUES, STROKES
 
 LEFT, RIGHT, GAP = 0.85, 0.2, 0.9
 ABOVE_PANEL, BELOW_LINES, BELOW_BARS, TEXT_LINE = 0.36, 0.5, 0.85, 0.19
@@ -117,13 +117,13 @@ def _draw_bars(axes: Any, panel: Panel) -> None:
                   transform=axes.get_xaxis_transform())
         places += own
     bottoms = [0.0] * len(places)
-    for part, colour in BAR_COLOURS.items():
+    for part in panel.bars[0].shares:
         heights = [bar.shares[part] for bar in panel.bars]
-        axes.bar(places, heights, 0.86, bottoms, color=colour, edgecolor="white", linewidth=0,
-                 hatch=[HATCHES[bar.basis] for bar in panel.bars])
+        axes.bar(places, heights, 0.86, bottoms, color=PART_COLOURS[part], edgecolor="white",
+                 linewidth=0, hatch=[HATCHES[bar.basis] for bar in panel.bars])
         bottoms = [bottom + height for bottom, height in zip(bottoms, heights)]
     axes.set_xticks(places, [bar.label for bar in panel.bars], fontsize=8)
-    axes.set_xlim(-1.2, max(places[-1] + 1.2, 12))
+    axes.set_xlim(-1.2, max(places[-1] + 1.2, 12 if len(places) < 3 else 0))
     axes.set_ylim(0, 1)
     _set_axis(axes.yaxis, panel.y, (0, 1))
     axes.grid(False)
@@ -136,7 +136,8 @@ def _legend(chart: Chart, hues: Hues) -> tuple[list[tuple[str, Any]], int]:
     entries = [(_shortened(label, LONGEST_LABEL), Line2D([], [], **_stroke(line, hues)))
                for label, line in lines.items()]
     if bases := dict.fromkeys(bar.basis for panel in chart.panels for bar in panel.bars):
-        entries += [(part, Patch(color=colour)) for part, colour in BAR_COLOURS.items()]
+        parts = next(panel.bars[0].shares for panel in chart.panels if panel.bars)
+        entries += [(part, Patch(color=PART_COLOURS[part])) for part in parts]
         entries += [(basis, Patch(facecolor="#999999", edgecolor="white", linewidth=0,
                                   hatch=HATCHES[basis])) for basis in bases]
     longest = max((len(label) for label, _ in entries), default=0)

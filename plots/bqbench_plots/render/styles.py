@@ -1,6 +1,6 @@
 """The look of charts. Colour tells what ran; the stroke tells how its value was obtained."""
 
-from ..data.model import MEASURED, OVERSUBSCRIBED, PHASES, SIMULATED
+from ..data.model import MEASURED, OVERSUBSCRIBED, SIMULATED
 from .chart import BOUND, GUIDE, PAPER
 
 INK = "#222222"
@@ -32,8 +32,13 @@ STROKES: dict[str, dict[str, object]] = {
 }
 JOINS: dict[str, dict[str, object]] = {
     "straight": {}, "steps": {"drawstyle": "steps-post", "marker": ""},
-    "none": {"linestyle": "", "markersize": 7}}
-BAR_COLOURS = dict(zip(PHASES, ("#4477aa", "#e69f00", "#aa3377")))
+    "none": {"linestyle": "", "markersize": 7},
+    "spans": {"linewidth": 13, "solid_capstyle": "butt"}}
+PART_COLOURS = {"compute": "#4477aa", "communication": "#e69f00", "coordination": "#aa3377",
+                "arithmetic": "#4477aa", "messages": "#e69f00", "root": "#aa3377",
+                "imbalance": "#228833", "factorize": "#24406b", "substitute": "#66aadd",
+                "method": "#44aa99"}
+HUES |= {part: (colour, "") for part, colour in PART_COLOURS.items()}
 HATCHES = {MEASURED: "", SIMULATED: "////", OVERSUBSCRIBED: "...."}
 
 SETTINGS = {
