@@ -45,6 +45,9 @@ def answer(label: str, own: Sequence[Solve]) -> str:
             else f"{label}: ranks beyond {best.ranks:,} do not pay")
     text += (f". On {last.ranks:,}, the speed-up over {first.ranks:,} is "
              f"{units.digits(_speedup(own, last))}, or {_efficiency(own, last):.0%} of the ideal.")
+    if first.platform and any(_efficiency(own, s) > 1.02 for s in own):
+        text += (" The speed-ups are optimistic: the model lets a small share fit the cache, and "
+                 "lets no ranks compete for memory.")
     if not last.usage.shares:
         return text
     lost = dict(last.usage.shares)

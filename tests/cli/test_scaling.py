@@ -59,6 +59,16 @@ def test_no_phase_repeats_the_whole_problem_on_each_rank(program):
     assert many["collectives"] > 0 and "collectives" not in one
 
 
+def test_the_exact_gate_fails_one_more_collective_an_iteration(program):
+    solved(program, *PORTFOLIO, "--simulate", "modern", "--ranks", 4)
+    program("check", "out.json", "out.json")
+    more = program.results()
+    more["solves"][0]["collectives"] += 1
+    (program.folder / "more.json").write_text(json.dumps(more))
+    done = program("check", "out.json", "more.json", status=1)
+    assert "collectives an iteration grew" in done.stdout
+
+
 @pytest.mark.parametrize("words", [["solve", "--ranks", 2],
                                    ["solve", "--simulate", "modern", "--ranks", 5],
                                    ["run", "--simulate", "modern", "--ranks", "5,2"]])
