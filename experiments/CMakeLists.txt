@@ -31,6 +31,7 @@ set(build_data "${PROJECT_BINARY_DIR}/${data_folder}")
 file(MAKE_DIRECTORY "${build_data}")
 file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/specs" "${build_data}/specs" SYMBOLIC)
 file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/platforms" "${build_data}/platforms" SYMBOLIC)
+file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/problems" "${build_data}/problems" SYMBOLIC)
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/plots" "${build_data}/python" SYMBOLIC)
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/generators/smps/example" "${build_data}/example" SYMBOLIC)
 

@@ -5,6 +5,7 @@
 #include "experiments/plan/backends.hpp"
 #include "experiments/system/installation.hpp"
 #include "experiments/system/table.hpp"
+#include "experiments/worker/lp_solver.hpp"
 
 namespace bqbench {
 namespace {
@@ -20,6 +21,11 @@ int list_backends(const Invocation& /*invocation*/) {
     rows.push_back({missing.name, "not in this build: " + missing.reason});
   }
   fmt::print("{}", format_table(rows));
+  for (const std::string& name : outside_solver_names()) {
+    const std::string lack = solver_refusal(name, 1, 1);
+    fmt::print("Whole solves {} the outside solver {}{}.\n",
+               lack.empty() ? "can also use" : "cannot use", name, lack.empty() ? "" : ": " + lack);
+  }
   if (!exists(installation::simulator())) {
     fmt::print("This build cannot simulate: it has no SimGrid (Debian package: libsimgrid-dev).\n");
   }

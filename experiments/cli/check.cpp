@@ -105,7 +105,10 @@ int check_for_regressions(const Invocation& invocation) {
   const Gates gates = gates_of(flags);
   const Thresholds thresholds = thresholds_of(flags, gates);
   check_report_files(flags);
-  const Judgement judgement = judge_operands(invocation, thresholds, gates);
+  const std::string label = flags.text("label");
+  Judgement judgement = judge_operands(invocation, thresholds, gates);
+  if (flags.has("against")) judgement.context = invocation.context(0);
+  if (!label.empty()) judgement.context.label = label;
   fmt::print("{}", terminal_report(judgement));
   for (const ReportFormat& format : report_formats()) {
     if (flags.has(format.option)) {
@@ -126,7 +129,8 @@ Command check_command() {
       {"count-threshold", "PERCENT",
        "So is such a growth of a count, also beside times (default 1)"},
       {"memory-threshold", "PERCENT", "So is a growth of peak memory beyond this (default 10)"},
-      {"alpha", "P", "Chance of a false alarm in all (default 0.01; 0.05 for saved results)"}};
+      {"alpha", "P", "Chance of a false alarm in all (default 0.01; 0.05 for saved results)"},
+      label_option()};
   for (const ReportFormat& format : report_formats()) {
     options.push_back({format.option, "FILE", "Write the report as " + format.title + " too"});
   }

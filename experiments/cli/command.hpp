@@ -15,6 +15,13 @@ struct Invocation {
   Settings settings;
   std::string command_line;
   const Launcher& launcher;
+
+  /// For the results of a run on up to so many real ranks.
+  [[nodiscard]] Context context(int most_ranks) const {
+    Context found = launcher.context(command_line, most_ranks);
+    found.label = settings.text("label");
+    return found;
+  }
 };
 
 /// A command of the program. `main.cpp` lists them, and alone includes the slow CLI11 header.
@@ -29,6 +36,10 @@ struct Command {
   /// Whether the ranks of an outside launcher do its work. Any other command needs no MPI.
   bool takes_ranks = true;
 };
+
+inline Option label_option() {
+  return {"label", "TEXT", "Your own name for this point of a history, such as your commit"};
+}
 
 inline std::vector<Option> launcher_options() {
   return {{"launcher", "TEMPLATE",

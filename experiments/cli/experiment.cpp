@@ -26,7 +26,8 @@ int most_real_ranks(const std::vector<Case>& cases) {
 std::vector<Option> experiment_options() {
   return concatenated(
       {{{"quick", "", "Use the quick settings: fewer samples, no large dense cases"},
-        {"resume", "", "Keep the ok records of an earlier run, and run the rest"}},
+        {"resume", "", "Keep the ok records of an earlier run, and run the rest"},
+        label_option()},
        launcher_options()});
 }
 
@@ -57,8 +58,7 @@ Experiment::Experiment(const Spec& spec, const std::filesystem::path& out,
       title_(spec.name.empty() ? "run" : spec.name),
       out_(out),
       cases_(cases_of(spec, launcher_)),
-      results_(out, launcher_.context(invocation.command_line, most_real_ranks(cases_)),
-               spec.name) {
+      results_(out, invocation.context(most_real_ranks(cases_)), spec.name) {
   if (invocation.settings.flag("resume") && exists(out) && file_size(out) > 0) {
     results_.absorb(read_results(out));
   }

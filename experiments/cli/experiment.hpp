@@ -10,7 +10,7 @@
 
 namespace bqbench {
 
-/// --quick, --resume, and the launcher's options.
+/// --quick, --resume, --label, and the launcher's options.
 std::vector<Option> experiment_options();
 
 /// Throws InputError if the flags ask for a simulation that cannot run.

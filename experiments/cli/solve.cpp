@@ -178,7 +178,7 @@ int solve_one(const Invocation& invocation) {
   }
 
   const BackendInfo info = solver_info(job.backend);
-  if (const std::string why = info.refusal(1, ranks); !why.empty()) throw InputError(why);
+  if (const auto why = solver_refusal(job.backend, 1, ranks); !why.empty()) throw InputError(why);
   placement.calls_mpi = info.calls_mpi;
   Solve result = run_solve(job, placement, invocation);
   result.context =
@@ -212,7 +212,8 @@ Command solve_command() {
             {"duals", "FILE", "Write every row's activity and price as CSV, likewise"},
             {"write-mps", "FILE", "Write the deterministic equivalent in MPS format"},
             {"no-solve", "", "Stop after --write-mps"},
-            {"backend", "NAME", "Default auto: the one that is forecast to be fastest"},
+            {"backend", "NAME",
+             "Default auto, the one forecast to be fastest; highs or clp runs that solver"},
             {"ranks", "N", "MPI ranks (default 1), or all for one a core"},
             {"simulate", "PLATFORM",
              "Run the ranks on a simulated cluster, such as modern; see run --help"},

@@ -105,6 +105,10 @@ std::string format_solve(const Solve& solve) {
   add_number("primal residual", solve.primal_residual, 2);
   add_number("dual residual", solve.dual_residual, 2);
   add_number("gap", solve.gap, 2);
+  if (!solve.method.empty()) {
+    rows.push_back(
+        {"solver", fmt::format("{} {}, {}", solve.id.backend, solve.version, solve.method)});
+  }
   rows.push_back({"iterations", format_iterations(solve)});
 
   const Solve::Seconds seconds = solve.seconds.value();

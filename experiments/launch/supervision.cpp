@@ -53,10 +53,10 @@ Reply supervise(Program program, double silence_limit) {
   if (!cause.empty()) ending.errors = cause;
   const std::optional<Reply> reply = listener.reply();
   if (ending.status == 0 && reply) return *reply;
-  std::string more = ending.status == 0 ? ", and gave no answer" : "";
-  if (ending.hung)
-    more = fmt::format("; it was silent for {} (see --timeout)", format_seconds(silence_limit));
-  throw WorkerFailure("the worker " + ending.describe() + more);
+  const std::string how = "the worker " + ending.describe();
+  if (!ending.hung) throw WorkerFailure(ending.status == 0 ? how + ", and gave no answer" : how);
+  throw SilentWorker(
+      fmt::format("{}; it was silent for {} (see --timeout)", how, format_seconds(silence_limit)));
 }
 
 }  // namespace bqbench

@@ -7,6 +7,10 @@
 
 namespace bqbench {
 
+bool is_backend(const std::string& name) {
+  return std::ranges::count(program_backends().all(), name, &BackendInfo::name) > 0;
+}
+
 std::vector<std::string> backends_of(const Settings& sweep, const std::string& fallback) {
   const bool solves = sweep.flag("solve");
   std::vector<std::string> names;
@@ -16,7 +20,9 @@ std::vector<std::string> backends_of(const Settings& sweep, const std::string& f
       for (const BackendInfo& info : program_backends().all()) names.push_back(info.name);
     } else {
       names.push_back(sweep.blame("backend", [&] {
-        return solves ? solver_info(name).name : program_backends().find(name).name;
+        const std::string found = solver_info(name).name;
+        if (solves || is_backend(found)) return found;
+        throw InputError(found + " takes whole solves only; see --solve");
       }));
     }
   }
@@ -25,6 +31,11 @@ std::vector<std::string> backends_of(const Settings& sweep, const std::string& f
 
 BackendInfo solver_info(const std::string& name) {
   return find_lp_solver(program_backends(), name).info;
+}
+
+std::string solver_refusal(const std::string& name, int stages, int ranks) {
+  const LpSolver solver = find_lp_solver(program_backends(), name);
+  return solver.lack.empty() ? solver.info.refusal(stages, ranks) : solver.lack;
 }
 
 // The simulator links the BQ family, and neither peers nor plug-ins.

@@ -8,6 +8,7 @@
 #include "experiments/plan/backends.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/installation.hpp"
+#include "experiments/worker/solve_memory.hpp"
 
 namespace bqbench {
 namespace {
@@ -21,35 +22,36 @@ constexpr double kSecondsToStartMpi = 0.25;
 constexpr double kSecondsPerSimulatedRank = 2e-3;
 constexpr double kPassesPerSolve = 20;
 constexpr double kLeastSilence = 30;
+constexpr double kLeastOverrun = 3;
 constexpr double kSilenceMargin = 30;
 constexpr double kUsableShareOfMemory = 0.8;
-/// The model, its standard form and the method hold about so many vectors between them.
-constexpr double kSolveVectors = 30;
 
-/// What a job asks for beyond one factorization.
+/// What a job asks for.
 struct Demand {
-  double passes;   ///< in each round
-  double vectors;  ///< of an entry for each row and each column
+  double passes;  ///< in each round
+  double bytes;
+  double limit = HUGE_VAL;
 };
 
-Demand demand_of(const MeasureJob& job, int rounds) {
+/// The numbers in the blocks and in the vectors of one system.
+double entries_of(std::span<const StageSize> stages) {
+  double entries = 0;
+  for (const StageSize& stage : stages) {
+    entries += stage.nodes * (stage.nonzeros + kVectorsHeld * (stage.rows + stage.columns));
+  }
+  return entries;
+}
+
+Demand demand_of(const MeasureJob& job, int rounds, std::span<const StageSize> stages) {
   return {job.warmup + static_cast<double>(job.samples) / rounds +
               static_cast<double>(job.vary.size() * job.vary_by.size() +
                                   job.map_latencies.size() * job.map_bandwidths.size()),
-          kVectorsHeld};
+          solver_info(job.backend).cost(stages).bytes + sizeof(double) * entries_of(stages)};
 }
 
-Demand demand_of(const SolveJob& /*job*/, int /*rounds*/) {
-  return {kPassesPerSolve, kSolveVectors / 2};
-}
-
-/// The numbers in the blocks and in so many vectors.
-double entries_of(std::span<const StageSize> stages, double vectors) {
-  double entries = 0;
-  for (const StageSize& stage : stages) {
-    entries += stage.nodes * (stage.nonzeros + vectors * (stage.rows + stage.columns));
-  }
-  return entries;
+Demand demand_of(const SolveJob& job, int /*rounds*/, std::span<const StageSize> stages) {
+  return {kPassesPerSolve, solve_bytes(solver_info(job.backend), stages),
+          job.time_limit.value_or(HUGE_VAL)};
 }
 
 }  // namespace
@@ -58,9 +60,9 @@ Forecaster::Forecaster(const Launcher& launcher)
     : launcher_(launcher), peak_flops_(measure_peak_flops()), cores_(core_count()) {}
 
 std::string Forecaster::unfit_reason(const Case& one, int stages) const {
-  const BackendInfo info = solver_info(one.subject().backend);
+  const std::string& name = one.subject().backend;
   const int ranks = one.placement.ranks;
-  if (std::string refusal = info.refusal(stages, ranks); !refusal.empty()) return refusal;
+  if (std::string refusal = solver_refusal(name, stages, ranks); !refusal.empty()) return refusal;
   if (!one.placement.simulated()) {
     const std::string lack = launcher_.lack_of_cores(ranks);
     return lack.empty() || one.oversubscribe ? "" : lack + "; see --simulate or --oversubscribe";
@@ -68,32 +70,41 @@ std::string Forecaster::unfit_reason(const Case& one, int stages) const {
   if (!std::filesystem::exists(installation::simulator())) {
     return "this build has no SimGrid (Debian package: libsimgrid-dev)";
   }
-  if (!can_simulate(info.name)) {
-    return fmt::format("{} is not linked into the simulator, which runs the BQ back-ends",
-                       info.name);
+  if (!can_simulate(name)) {
+    return fmt::format("{} is not linked into the simulator, which runs the BQ back-ends", name);
   }
   return {};
 }
 
 Forecast Forecaster::operator()(const Case& one) {
+  const InstanceSpec& instance = one.subject().instance;
+  if (!instance.trouble.empty()) return {.refusal = instance.trouble};
+  try {
+    return forecast_of(one);
+  } catch (const InputError& error) {
+    if (instance.name.empty()) throw;
+    return {.refusal = error.what()};
+  }
+}
+
+Forecast Forecaster::forecast_of(const Case& one) {
   const int ranks = one.placement.ranks;
   const bool simulated = one.placement.simulated();
   const InstanceSpec& instance = one.subject().instance;
   const int processes = simulated ? 1 : ranks;
-  const auto [entry, is_new] = sizes_.try_emplace(instance_key(describe(instance)));
-  if (is_new) entry->second = stage_sizes(instance, processes);
-  const std::vector<StageSize>& stages = entry->second;
+  std::vector<StageSize>& stages = sizes_[instance_key(describe(instance))];
+  if (stages.empty()) stages = stage_sizes(instance, processes);
   const Cost cost = solver_info(one.subject().backend).cost(stages);
   const Demand demand =
-      std::visit([&](const auto& job) { return demand_of(job, one.rounds); }, one.job);
+      std::visit([&](const auto& job) { return demand_of(job, one.rounds, stages); }, one.job);
 
   double nodes = 0;
   for (const StageSize& stage : stages) nodes += stage.nodes;
-  const double entries = entries_of(stages, demand.vectors);
+  const double entries = entries_of(stages);
   const bool here = simulated || launcher_.local();
   const int busy_cores = simulated ? 1 : std::min(ranks, here ? cores_ : ranks);
   Forecast forecast;
-  forecast.bytes = cost.bytes + sizeof(double) * entries + kBytesPerNode * nodes;
+  forecast.bytes = demand.bytes + kBytesPerNode * nodes;
   forecast.pass_seconds = (cost.flops / (cost.share_of_gemm * kGemmShareOfPeak * peak_flops_) +
                            kSecondsPerNode * nodes) /
                               busy_cores +
@@ -108,6 +119,12 @@ Forecast Forecaster::operator()(const Case& one) {
       one.timeout > 0
           ? one.timeout
           : kLeastSilence + kSilenceMargin * (simulated ? round : start + forecast.pass_seconds);
+  if (std::isfinite(demand.limit) && !simulated) {
+    // A solve heeds its limit between iterations, so one that is silent for longer has missed it.
+    const double overrun = std::max(demand.limit, kLeastOverrun) + kSilenceMargin * start;
+    if (one.timeout == 0) forecast.silence_limit = overrun;
+    forecast.most_seconds = start + 2 * demand.limit;
+  }
 
   forecast.refusal = unfit_reason(one, static_cast<int>(stages.size()));
   if (!forecast.refusal.empty()) return forecast;
@@ -133,9 +150,7 @@ Forecast Forecaster::operator()(const Case& one) {
 void check_memory(const SolveJob& job, int ranks) {
   const InstanceSpec& spec = job.instance;
   if (job.backend == kAutomaticBackend && !spec.smps.empty()) return;
-  const std::vector<StageSize> stages = stage_sizes(spec, ranks);
-  const double bytes = solver_info(job.backend).cost(stages).bytes +
-                       sizeof(double) * entries_of(stages, demand_of(job, 1).vectors);
+  const double bytes = solve_bytes(solver_info(job.backend), stage_sizes(spec, ranks));
   if (const MemoryLimit limit = memory_limit(ranks); bytes > limit.room()) {
     throw InputError(
         fmt::format("{}: this solve would need about {}, more than is free within {}",

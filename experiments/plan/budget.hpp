@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <string>
 #include <vector>
@@ -10,11 +11,12 @@ namespace bqbench {
 
 /// What a case is expected to take, and whether it should run.
 struct Forecast {
-  double pass_seconds = 0;   ///< one factorization and solve, by the wall clock
-  double seconds = 0;        ///< all rounds
-  double bytes = 0;          ///< all ranks
-  double silence_limit = 0;  ///< after which its worker counts as hung
-  std::string refusal;       ///< why it is skipped; empty if it runs
+  double pass_seconds = 0;         ///< one factorization and solve, by the wall clock
+  double seconds = 0;              ///< all rounds
+  double bytes = 0;                ///< all ranks
+  double silence_limit = 0;        ///< after which its worker counts as hung
+  double most_seconds = HUGE_VAL;  ///< for a round, if it has a time limit
+  std::string refusal;             ///< why it is skipped; empty if it runs
   bool over_budget = false;
 };
 
@@ -24,10 +26,11 @@ class Forecaster {
  public:
   explicit Forecaster(const Launcher& launcher);
 
-  /// Throws InputError if the instance's files are bad.
+  /// Throws InputError if the instance's files are bad, unless it is one of a set of problems.
   Forecast operator()(const Case& one);
 
  private:
+  Forecast forecast_of(const Case& one);
   [[nodiscard]] std::string unfit_reason(const Case& one, int stages) const;
 
   const Launcher& launcher_;

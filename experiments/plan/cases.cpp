@@ -94,7 +94,9 @@ Case common_case(const Settings& sweep, const Placement& placement) {
   common.count_instructions = sweep.flag("instructions") && common.countable();
   common.calibrate = sweep.flag("calibrate");
   common.oversubscribe = sweep.flag("oversubscribe");
-  common.time_budget = sweep.number("time-budget", 300);
+  // Where a limit ends a solve, no rough forecast need keep it from starting.
+  const bool limited = sweep.flag("solve") && sweep.has("time-limit");
+  common.time_budget = sweep.number("time-budget", limited ? 1e9 : 300);
   common.memory_budget = sweep.bytes("memory-budget", 0);
   common.timeout = sweep.number("timeout", 0);
   return common;
@@ -209,8 +211,9 @@ const std::vector<Option>& sweep_options() {
     all.insert(all.begin(), {"backend", "NAME", "Back-ends, or all (default bq-mpi)"});
     all.insert(
         all.end(),
-        {{"mu", "X", "Take D and b from the interior-point iterate at this mu"},
-         {"solve", "", "Time whole interior-point solves; the back-end may then be auto"},
+        {{"problems", "PATH", "All problems in a folder, or those of a table with known optima"},
+         {"mu", "X", "Take D and b from the interior-point iterate at this mu"},
+         {"solve", "", "Time whole solves; the back-end may then be auto, highs or clp"},
          {"weak", "", "Weak scaling: multiply the first fan-out by the number of ranks"},
          {"ranks", "N",
           "Rank counts (default 1), or all for one a core; under mpirun or srun, the ranks given"},

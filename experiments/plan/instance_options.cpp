@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "experiments/plan/problem_set.hpp"
 #include "generators/matrix_market/instance_folder.hpp"
 #include "generators/problem/open_problem.hpp"
 #include "generators/text/digest.hpp"
@@ -228,11 +229,12 @@ void check_tree_size(const Settings& settings, const std::vector<int>& fanout) {
 
 std::vector<InstanceSpec> instances_of(const Settings& settings) {
   refuse_together(settings, "fanout", {"k", "kk"});
-  for (const char* files : {"instance", "smps"}) {
+  for (const char* files : {"instance", "smps", "problems"}) {
     refuse_together(settings, files, generator_option_names());
     refuse_together(settings, files, {"weak"});
   }
   refuse_together(settings, "instance", {"smps"});
+  refuse_together(settings, "problems", {"instance", "smps"});
   refuse_together(settings, "model", {"block", "density", "root", "links"});
   for (const char* name : {"sample", "maximize", "minimize", "flat", "dec"}) {
     if (settings.has(name) && !settings.has("smps")) {
@@ -247,6 +249,9 @@ std::vector<InstanceSpec> instances_of(const Settings& settings) {
       instance.folder = folder;
       instance.digest = text_digest(instance_files(folder));
     });
+  } else if (settings.has("problems")) {
+    instances =
+        settings.blame("problems", [&] { return problems_in(settings.values("problems")); });
   } else if (settings.has("smps")) {
     instances = smps_instances(settings);
   } else {

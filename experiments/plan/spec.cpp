@@ -65,11 +65,11 @@ void override_sweep(Settings& sweep, const Settings& more) {
   if (more.values("model") != sweep.values("model"))
     displace({"model"}, {"assets", "buses", "hours"});
   displace(generator_option_names(),
-           {"instance", "smps", "sample", "maximize", "minimize", "flat", "dec"});
-  displace({"instance", "smps"}, {"flat", "dec"});
+           {"instance", "smps", "problems", "sample", "maximize", "minimize", "flat", "dec"});
+  displace({"instance", "smps", "problems"}, {"flat", "dec"});
   displace({"maximize", "minimize"}, {"maximize", "minimize"});
-  displace({"instance", "smps"}, generator_option_names());
-  displace({"instance", "smps"}, {"weak", "instance", "smps"});
+  displace({"instance", "smps", "problems"}, generator_option_names());
+  displace({"instance", "smps", "problems"}, {"weak", "instance", "smps", "problems"});
   sweep.override_with(more);
 }
 
@@ -131,12 +131,11 @@ class SpecReader {
 
   /// Paths are relative to the spec, each of a list too. A shipped platform's name is no path.
   std::string beside_spec(const std::string& key, const std::string& text) const {
-    if (text.empty() || (key != "instance" && key != "smps" && key != "dec" && key != "simulate"))
-      return text;
+    const bool is_one_path = key == "instance" || key == "dec" || key == "problems";
+    if (text.empty() || (!is_one_path && key != "smps" && key != "simulate")) return text;
     const fs::path whole = path_.parent_path() / text;
     std::error_code ignored;
-    if (key == "instance" || key == "dec" || fs::is_regular_file(whole, ignored))
-      return whole.string();
+    if (is_one_path || fs::is_regular_file(whole, ignored)) return whole.string();
     Settings one;
     one.set(key, {text}, fmt::format("{}: key '{}'", path_.string(), key));
     std::vector<std::string> items = one.list(key);

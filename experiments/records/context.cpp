@@ -17,6 +17,7 @@ void Context::fields(Fields& io) {
   io("mpi", mpi, Fields::kAlways);
   io("command", command, Fields::kAlways);
   io("date", date);
+  io("label", label);
   io("host_name", host_name);
   io("caches", caches);
 }

@@ -20,6 +20,7 @@ struct Context {
   std::string mpi = {};
   std::string command = {};
   std::string date = {};
+  std::string label = {};  ///< the user's name for this point of a history
   // Google Benchmark's, whose files need not name the CPU.
   std::string host_name = {};
   std::string caches = {};

@@ -103,6 +103,12 @@ class Fields {
     for (Item& item : items) list.push_back(put(item));
     return list;
   }
+  template <class Item>
+  Json put(std::map<std::string, Item>& items) const {
+    Json object = Json::object();
+    for (auto& [key, item] : items) object[key] = put(item);
+    return object;
+  }
   template <class... Kinds>
   Json put(std::variant<Kinds...>& one) const {
     return Json::array({one.index(), std::visit([&](auto& kind) { return put(kind); }, one)});

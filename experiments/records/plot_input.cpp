@@ -67,8 +67,13 @@ std::string plot_input(const std::vector<std::string>& paths) {
   PlotInput input;
   std::error_code ignored;
   for (const std::string& path : paths) {
-    fs::is_directory(path, ignored) ? read_folder(path, input)
-                                    : input.files.push_back(read_results(path));
+    if (fs::is_directory(path, ignored)) {
+      read_folder(path, input);
+    } else if (std::optional<Results> results = read_if_results(path)) {
+      input.files.push_back(std::move(*results));
+    } else {
+      throw InputError(path + ": not a result file: it has no 'records'");
+    }
   }
   std::set<fs::path> seen;
   std::erase_if(input.files, [&](const Results& file) {

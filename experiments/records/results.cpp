@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "experiments/records/check_report.hpp"
 #include "experiments/records/fields.hpp"
 #include "experiments/records/google_benchmark.hpp"
 #include "experiments/records/loose_json.hpp"
@@ -129,6 +130,7 @@ struct Heading {
 
 std::optional<Results> results_from(Json file) {
   if (!file.is_object()) return std::nullopt;
+  if (file.contains("bqbench_check")) return check_report_from(file);
   Heading heading;
   Fields::read(file, heading);
   unquote_numbers(file, Fields::write_all(heading));
@@ -162,6 +164,8 @@ void Benchmark::fields(Fields& io) {
   io("status", status);
   io("seconds", seconds);
   io("threaded_time", threaded_time);
+  io("measure", measure);
+  io("mode", mode);
 }
 
 void Results::fields(Fields& io) {
@@ -186,7 +190,8 @@ std::optional<Results> read_if_results(const fs::path& path) {
 
 Results read_results(const fs::path& path) {
   std::optional<Results> results = read_if_results(path);
-  require(results.has_value(), path.string() + ": not a result file: it has no 'records'");
+  require(results && results->kind != Results::Kind::check,
+          path.string() + ": not a result file: it has no 'records'");
   return std::move(*results);
 }
 

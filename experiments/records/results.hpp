@@ -12,7 +12,8 @@ namespace bqbench {
 
 inline constexpr int kSchemaVersion = 1;
 
-/// One benchmark of a Google Benchmark file. Times are real seconds an iteration.
+/// One benchmark of a Google Benchmark file, in real seconds an iteration, or one measure of a case
+/// in a report of `check`.
 struct Benchmark {
   std::string name;  ///< with " #2" after it for the second of one name
   Status status = Status::ok;
@@ -24,13 +25,15 @@ struct Benchmark {
   std::string threaded_time = {};  ///< with several threads, how the library defined the time
   std::optional<double> backward_error = {};
   std::optional<double> peak_bytes = {};
+  std::string measure = "time";  ///< or else `seconds` holds a count of this
+  Mode mode = Mode::measured;
 
   void fields(Fields& io);
 };
 
 /// What a file holds.
 struct Results {
-  enum class Kind { sweep, solve, google_benchmark };
+  enum class Kind { sweep, solve, google_benchmark, check };
 
   Kind kind = Kind::sweep;
   std::string path = {};
@@ -45,7 +48,7 @@ struct Results {
 
 /// The one reader of results, ours and Google Benchmark's. Throws InputError.
 Results read_results(const std::filesystem::path& path);
-/// The same, but empty for sound JSON that is no result.
+/// The same for the plots, which take a JSON report of `check` too. Empty for other sound JSON.
 std::optional<Results> read_if_results(const std::filesystem::path& path);
 
 /// Throws InputError unless `path` can be written and holds nothing but a result of that kind.

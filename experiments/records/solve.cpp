@@ -1,5 +1,7 @@
 #include "experiments/records/solve.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "experiments/records/fields.hpp"
@@ -10,6 +12,17 @@ namespace {
 constexpr unsigned kAlwaysReal = Fields::kAlways | Fields::kAnyReal;
 
 }  // namespace
+
+void KnownAnswer::fields(Fields& io) {
+  io("status", status);
+  io("objective", objective, Fields::kAnyReal);
+}
+
+bool KnownAnswer::admits(double value, double tolerance) const {
+  constexpr double kDigitsOfTables = 1e-6;
+  const double slack = std::max(kDigitsOfTables, kToleranceOfClaims * tolerance);
+  return objective && std::abs(value - *objective) <= slack * std::max(1.0, std::abs(*objective));
+}
 
 void Solve::Seconds::fields(Fields& io) {
   io("read", read, Fields::kAlways);
@@ -57,6 +70,7 @@ void Solve::fields(Fields& io) {
   const unsigned if_run = seconds ? Fields::kAlways : Fields::kOptional;
   io("objective", objective, if_run | Fields::kAnyReal);
   io("planted_objective", planted_objective, Fields::kAnyReal);
+  io("known", known);
   io("primal_residual", primal_residual, Fields::kAnyReal);
   io("dual_residual", dual_residual, Fields::kAnyReal);
   io("gap", gap, Fields::kAnyReal);
@@ -67,10 +81,13 @@ void Solve::fields(Fields& io) {
   io("iterations", iterations, if_run);
   io("backend_iterations", backend_iterations, if_run);
   io("choice", choice);
+  io("version", version);
+  io("method", method);
   io("backend_settings", backend_settings);
   io("factorizations", factorizations, if_run);
   io("substitutions", substitutions, if_run);
   io("peak_rss_bytes", peak_rss_bytes);
+  io("forecast_bytes", forecast_bytes);
   usage.fields(io);
   io("remarks", remarks);
   io("unwritten", unwritten);
@@ -84,8 +101,18 @@ CaseId Solve::asked() const {
   return as_asked;
 }
 
+void Solve::hold_to(const KnownAnswer& answer) {
+  known = answer;
+  if (!ok() || answer.admits(objective.value(), tolerance.value_or(0))) return;
+  status = kWrongOptimum;
+  reason = fmt::format("it gives {:.10g}, where the table has {}", objective.value(),
+                       answer.objective ? fmt::format("{}", *answer.objective) : answer.status);
+}
+
 void Solve::add_round(Solve later) {
   if (later.ok()) {
+    if (ok()) later.backend_settings = backend_settings;
+    later.peak_rss_bytes = std::max(peak_rss_bytes, later.peak_rss_bytes);
     later.rounds = rounds;
     later.rounds.push_back(later.seconds.value());
     std::ranges::sort(later.rounds, {}, &Seconds::solve);

@@ -15,6 +15,22 @@ namespace bqbench {
 /// The name that leaves the choice of back-ends to `choose_backends`.
 inline constexpr const char* kAutomaticBackend = "auto";
 
+/// The status of a claimed optimum that fails our residuals, or is not the known one.
+inline constexpr const char* kWrongOptimum = "wrong_optimum";
+/// Solvers measure differently, so such a claim may miss the tolerance by this factor.
+inline constexpr double kToleranceOfClaims = 100;
+
+/// What a table says of a problem.
+struct KnownAnswer {
+  std::string status = "optimal";
+  std::optional<double> objective = {};
+
+  void fields(Fields& io);
+  /// Whether a solve to this tolerance may give that value as the optimum.
+  [[nodiscard]] bool admits(double value, double tolerance) const;
+  bool operator==(const KnownAnswer&) const = default;
+};
+
 /// One whole solve of an LP; docs/solve.md describes the fields.
 struct Solve {
   struct Seconds {
@@ -42,6 +58,7 @@ struct Solve {
   std::string reason = {};
   std::optional<double> objective = {};
   std::optional<double> planted_objective = {};
+  std::optional<KnownAnswer> known = {};
   std::optional<double> primal_residual = {};
   std::optional<double> dual_residual = {};
   std::optional<double> gap = {};
@@ -51,13 +68,16 @@ struct Solve {
   std::optional<double> time_limit = {};
   int iterations = 0;
   std::map<std::string, int> backend_iterations = {};
-  std::string choice = {};  ///< what `auto` chose, and why
+  std::string choice = {};   ///< what `auto` chose, and why
+  std::string version = {};  ///< of an outside solver
+  std::string method = {};   ///< and the one of its methods that counts
   std::map<std::string, std::string> backend_settings = {};
   std::optional<Seconds> seconds = {};
   std::vector<Seconds> rounds = {};  ///< of a sweep; `seconds` is then the median one
   int factorizations = 0;
   int substitutions = 0;
   double peak_rss_bytes = 0;
+  double forecast_bytes = 0;  ///< of all ranks together
   RankUsage usage = {};
   std::vector<std::string> remarks = {};
   std::vector<std::string> unwritten = {};  ///< an error for each output that failed
@@ -73,7 +93,9 @@ struct Solve {
   /// The case as it was asked for. Where `auto` chose one back-end alone, `id` names that one.
   [[nodiscard]] CaseId asked() const;
   void fail(std::string cause) { *this = {asked(), "failed", std::move(cause)}; }
-  /// Takes in a further round, which replaces all but the times.
+  /// Notes the answer, and marks an optimum that contradicts it.
+  void hold_to(const KnownAnswer& answer);
+  /// Takes in a further round, which replaces all but the times, the peak and the settings.
   void add_round(Solve later);
 };
 

@@ -136,6 +136,7 @@ CaseJudgement judge_case(const Observation& before, const Observation& after,
   CaseJudgement judged{.label = named.label,
                        .backend = named.backend,
                        .ranks = named.ranks,
+                       .mode = after.ok() ? after.mode : before.mode,
                        .old_answer = before.answer,
                        .new_answer = after.answer};
   const std::vector<std::string> unlike = differences(before.setting, after.setting);

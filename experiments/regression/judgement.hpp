@@ -58,6 +58,7 @@ struct CaseJudgement {
   std::vector<PhaseJudgement> phases = {};
   int pairs = 0;  ///< 0 for saved results
   int ranks = 0;
+  Mode mode = Mode::measured;
   std::vector<CountJudgement> counts = {};
   LpAnswer old_answer = {};
   LpAnswer new_answer = {};
@@ -77,6 +78,7 @@ struct Judgement {
   Thresholds thresholds;
   std::vector<CaseJudgement> cases = {};
   std::vector<std::string> notes = {};
+  Context context = {};  ///< of the new side
 
   /// Undecided if no case was compared.
   [[nodiscard]] Verdict verdict() const;

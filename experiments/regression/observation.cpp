@@ -99,6 +99,7 @@ void place_case(const CaseId& id, const CaseId& near, const Context& context, Ob
   seen.label = case_label(id);
   seen.backend = id.backend;
   seen.ranks = id.ranks;
+  seen.mode = id.mode;
   seen.setting = setting_of(context);
   seen.setting["mode"] = name_of(id.mode);
   if (id.platform) {

@@ -47,6 +47,7 @@ struct Observation {
   std::string label;
   std::string backend;
   int ranks = 0;  ///< 0 for Google Benchmark's
+  Mode mode = Mode::measured;
   Status status = Status::absent;
   std::string reason;
   /// Machine, BLAS and mode. Times are alike only if the entries that both sides have agree.

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "experiments/records/json.hpp"
+#include "experiments/records/fields.hpp"
 #include "experiments/regression/tables.hpp"
 #include "experiments/system/table.hpp"
 #include "generators/text/words.hpp"
@@ -167,6 +167,7 @@ std::string json_report(const Judgement& judgement) {
     }
     cases.push_back({{"case", one.label},
                      {"backend", one.backend},
+                     {"mode", name_of(one.mode)},
                      {"verdict", verdict_name(one.verdict)},
                      {"reasons", one.reasons},
                      {"pairs", one.pairs},
@@ -181,6 +182,7 @@ std::string json_report(const Judgement& judgement) {
   const Thresholds& thresholds = judgement.thresholds;
   const Json report = {{"bqbench_check", 1},
                        {"verdict", verdict_name(judgement.verdict())},
+                       {"context", Fields::write(judgement.context)},
                        {"old", judgement.old_name},
                        {"new", judgement.new_name},
                        {"time_limit", thresholds.time.limit},

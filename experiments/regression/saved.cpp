@@ -14,6 +14,7 @@ namespace {
 struct SavedFile {
   bool google = false;
   std::map<std::string, std::string> tools;
+  Context context;
   std::vector<Observation> cases = {};
   std::set<std::string> caveats = {};
 };
@@ -22,7 +23,8 @@ SavedFile read_saved(const std::filesystem::path& path, Gates gates) {
   const Results results = read_results(path);
   const Context& context = results.context;
   SavedFile file{results.kind == Results::Kind::google_benchmark,
-                 {{"compiler", context.compiler}, {"flags", context.flags}, {"mpi", context.mpi}}};
+                 {{"compiler", context.compiler}, {"flags", context.flags}, {"mpi", context.mpi}},
+                 context};
   if (file.google) {
     if (gates.exact)
       throw InputError(path.string() + ": Google Benchmark's files hold no counts for --exact");
@@ -113,6 +115,7 @@ Judgement judge_saved(const std::filesystem::path& base, const std::filesystem::
     return unpaired_interval(old_times.time, new_times.time, each);
   };
   Judgement judgement{base.string(), candidate.string(), thresholds};
+  judgement.context = after.context;
   for (const Match& match : matches) {
     judgement.cases.push_back(judge_case(match.first, match.second, thresholds, compare));
   }

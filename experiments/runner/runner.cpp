@@ -9,6 +9,7 @@
 #include "experiments/plan/backends.hpp"
 #include "experiments/plan/budget.hpp"
 #include "experiments/runner/blas_kernel.hpp"
+#include "experiments/runner/pace.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/progress.hpp"
 #include "generators/text/words.hpp"
@@ -21,7 +22,8 @@ struct Running {
   const Case* one;
   std::variant<Record, Solve> entry;
   Forecast forecast = {};
-  double round_seconds = 0;  ///< forecast at first, then as the last round took
+  Pace* pace = nullptr;  ///< of its kind of job and its back-end; null if it is skipped
+  std::optional<double> last_round = {};  ///< its seconds
   int rounds_left = 1;
 };
 
@@ -39,9 +41,20 @@ bool settles(const Record& earlier, const Case& one) {
 
 bool settles(const Solve& earlier, const Case& one) {
   const auto& job = std::get<SolveJob>(one.job);
+  if (earlier.known != job.instance.known) return false;
   if (earlier.tolerance.value_or(SolveJob().tolerance) != job.tolerance) return false;
   return earlier.ok() ||
          (earlier.status == "time_limit" && job.time_limit && earlier.time_limit >= job.time_limit);
+}
+
+bool merits_a_round(const Record& record) {
+  return record.ok();
+}
+
+/// A long solve has little noise, and repeating it would take most of a study's time.
+bool merits_a_round(const Solve& solve) {
+  constexpr double kShareOfLimit = 0.1;
+  return solve.ok() && solve.seconds->solve < kShareOfLimit * solve.time_limit.value_or(HUGE_VAL);
 }
 
 /// OpenBLAS silently takes its own choice for a name that it does not know.
@@ -106,9 +119,8 @@ class Runner {
     if (settled && ran_alike(*earlier, blank.id, results_.context())) return;
     Running running{&one, blank, forecaster_(one)};
     if (running.forecast.refusal.empty()) {
-      running.round_seconds = running.forecast.seconds / one.rounds;
+      running.pace = &paces_[{one.job.index(), blank.id.backend}];
       running.rounds_left = one.rounds;
-      seconds_left_ += running.forecast.seconds;
       if (settled) ++stale_;
     } else if (one.measure() != nullptr && !one.measure()->dump.empty()) {
       throw InputError("--dump: the case cannot run: " + running.forecast.refusal);
@@ -124,22 +136,34 @@ class Runner {
     const double start = progress_.elapsed();
     const Forecast& forecast = running.forecast;
     if (forecast.refusal.empty()) {
-      progress_.show(
-          fmt::format("{} [{}/{}] {}", title_, finished_, total_, case_label(entry.asked())),
-          seconds_left_);
+      show_progress(entry.asked());
       run_round(running, entry);
+      running.last_round = progress_.elapsed() - start;
+      running.pace->add(forecast.seconds / running.one->rounds, *running.last_round);
     } else {
       entry.reason = forecast.refusal;
       if constexpr (requires { entry.estimate; }) {
         if (forecast.over_budget) entry.estimate = {forecast.seconds, forecast.bytes};
       }
     }
-    seconds_left_ -= running.round_seconds * running.rounds_left;
-    running.round_seconds = progress_.elapsed() - start;
-    running.rounds_left = entry.ok() ? running.rounds_left - 1 : 0;
-    seconds_left_ += running.round_seconds * running.rounds_left;
+    running.rounds_left = merits_a_round(entry) ? running.rounds_left - 1 : 0;
     if constexpr (requires { entry.family; }) entry.family = solver_info(entry.id.backend).family;
     if (running.rounds_left == 0) finish(entry);
+  }
+
+  void show_progress(const CaseId& id) {
+    double seconds = 0;
+    bool whole = true;
+    for (const std::vector<Running>& group : groups_) {
+      for (const auto& [one, entry, forecast, pace, last_round, rounds_left] : group) {
+        if (pace == nullptr || rounds_left == 0) continue;
+        const auto round = last_round ? last_round : pace->expect(forecast.seconds / one->rounds);
+        seconds += rounds_left * std::min(round.value_or(0), forecast.most_seconds);
+        whole &= round.has_value();
+      }
+    }
+    progress_.show(fmt::format("{} [{}/{}] {}", title_, finished_, total_, case_label(id)), seconds,
+                   whole);
   }
 
   template <class Entry>
@@ -172,10 +196,25 @@ class Runner {
     return round;
   }
 
-  Solve round_of(const Running& running, const Solve& /*so_far*/) {
+  Solve round_of(const Running& running, const Solve& so_far) {
     const Case& one = *running.one;
-    return launcher_.run(std::get<SolveJob>(one.job), one.placement,
-                         running.forecast.silence_limit);
+    SolveJob job = std::get<SolveJob>(one.job);
+    job.method = so_far.method;
+    const double silence = running.forecast.silence_limit;
+    Solve round{.id = identify(one), .tolerance = job.tolerance, .time_limit = job.time_limit};
+    try {
+      round = launcher_.run(job, one.placement, silence);
+    } catch (const InputError& refusal) {    // of one back-end; the sweep goes on
+      if (one.placement.simulated()) throw;  // the platform is at fault
+      round.reason = refusal.what();
+    } catch (const SilentWorker&) {
+      if (one.placement.simulated() || silence < job.time_limit.value_or(HUGE_VAL)) throw;
+      round.status = "time_limit";
+      round.reason = "one step took over " + format_seconds(silence);
+      round.seconds = Solve::Seconds{.solve = silence};
+    }
+    if (job.instance.known) round.hold_to(*job.instance.known);
+    return round;
   }
 
   void say_once(const std::vector<std::string>& remarks) {
@@ -207,7 +246,7 @@ class Runner {
   std::vector<std::vector<Running>> groups_;
   Progress progress_;
   std::set<std::string> said_;
-  double seconds_left_ = 0;
+  std::map<std::pair<std::size_t, std::string>, Pace> paces_;
   int stale_ = 0;
   std::size_t total_ = 0;
   std::size_t finished_ = 0;

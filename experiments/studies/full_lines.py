@@ -7,8 +7,7 @@ import sys
 from pathlib import Path
 from statistics import median
 
-from programs import (CLP_EXACT, Findings, Json, Programs, progress, relative_error, run_study,
-                      within)
+from programs import Findings, Json, Programs, progress, relative_error, run_study, within
 
 LINES = ("recourse-column", "recourse-row", "linking-column", "linking-row", "root-column",
          "root-row")
@@ -59,9 +58,9 @@ def examine(line: str, arguments: argparse.Namespace, programs: Programs) -> Jso
         write_smps(Path(stem), line, length)
     rounds = [[programs.solve(problem) for problem in problems] for _ in range(arguments.rounds)]
     short, long = rounds[0]
-    clp = programs.clp(programs.export(problems[0]), *CLP_EXACT, "-dualSimplex")
+    clp = programs.clp_optimum(problems[0])
     return {"line": line,
-            "verified": within(relative_error(short["objective"], clp.objective), 1e-6) and all(
+            "verified": within(relative_error(short["objective"], clp), 1e-6) and all(
                 result["status"] == "optimal" for pair in rounds for result in pair),
             "iterations": f"{short['iterations']}, {long['iterations']}",
             "short": median(pair[0]["seconds"]["solve"] for pair in rounds),

@@ -35,7 +35,7 @@ FAULTS = (
     Patch("solvers/parallel/team.cpp", "faults.hpp",
           r"void Team::sum\(std::span<double> (\w+)\) const \{",
           r"\g<0> if (faults::sum_on_one_rank(comm_, ranks_, \1)) return;"),
-    Patch("solvers/ipm/predictor_corrector.cpp", "faults.hpp",
+    Patch("solvers/ipm/step/predictor_corrector.cpp", "faults.hpp",
           r"::advance\(StepLengths (\w+)[^{;]*\{", r"\g<0> faults::shorten(\1);"),
 )
 

@@ -1,4 +1,4 @@
-"""What the studies share: running bqbench, Clp and HiGHS, and reporting."""
+"""What the studies share: running bqbench and Clp, and reporting."""
 
 import argparse
 import json
@@ -7,16 +7,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any, Callable, Optional, Sequence
 
 Json = dict[str, Any]
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-CLP_OPTIMUM = re.compile(r"^Optimal objective (\S+) - \d+ iterations time ([\d.]+)", re.MULTILINE)
+CLP_OPTIMUM = re.compile(r"^Optimal objective (\S+) ", re.MULTILINE)
 # Clp's default tolerances are absolute, and stop it short where probabilities are small.
 CLP_EXACT = ("-dualTolerance", "1e-10", "-primalTolerance", "1e-9")
 
@@ -25,85 +23,38 @@ class StudyError(Exception):
     """A program or a file that the study needs is missing or failed."""
 
 
-@cache
-def scientific_python() -> str:
-    """The first Python on the path may not see the system's packages."""
-    for python in filter(shutil.which, (sys.executable, "/usr/bin/python3")):
-        if subprocess.run([python, "-c", "import scipy"], capture_output=True).returncode == 0:
-            return python
-    raise StudyError("SciPy is not installed (Debian package: python3-scipy)")
-
-
-@dataclass(frozen=True)
-class PeerRun:
-    objective: Optional[float]
-    seconds: float  # without reading; if it did not finish, a lower bound
-    finished: bool
-
-
 @dataclass(frozen=True)
 class Programs:
     bqbench: Path
     scratch: Path
 
-    def _run(self, words: Sequence[str], timeout: Optional[float] = None) -> None:
-        done = subprocess.run([str(self.bqbench), "solve", "--quiet", *words], timeout=timeout,
+    def _run(self, words: Sequence[str]) -> None:
+        done = subprocess.run([str(self.bqbench), "solve", "--quiet", *words],
                               capture_output=True, text=True, errors="replace", check=False)
         if done.returncode != 0 and not (done.returncode == 1 and done.stdout):
             raise StudyError(f"bqbench solve {' '.join(words)}: {done.stderr.strip()}")
 
-    def solve(self, problem: Sequence[str], *options: str, timeout: Optional[float] = None) -> Json:
+    def solve(self, problem: Sequence[str], *options: str) -> Json:
         out = self.scratch / "solve.json"
-        self._run([*problem, *options, "--out", str(out)], timeout)
+        self._run([*problem, *options, "--out", str(out)])
         result: Json = json.loads(out.read_text(encoding="utf-8"))
         return result
-
-    def solve_within(self, seconds: float, problem: Sequence[str], *options: str) -> Optional[Json]:
-        try:
-            return self.solve(problem, *options, timeout=seconds)
-        except subprocess.TimeoutExpired:
-            return None
 
     def export(self, problem: Sequence[str]) -> Path:
         mps = self.scratch / "problem.mps"
         self._run([*problem, "--write-mps", str(mps), "--no-solve"])
         return mps
 
-    def clp(self, mps: Path, *options: str, limit: Optional[float] = None) -> PeerRun:
-        """The last option names the algorithm. `limit` counts from the end of reading."""
+    def clp_optimum(self, problem: Sequence[str]) -> float:
+        """As Clp's dual simplex finds it from the exported file, and unchecked by us."""
         if shutil.which("clp") is None:
             raise StudyError("clp is not installed (Debian package: coinor-clp)")
-        words = ["clp", "-import", str(mps)]
-        reading = 0.0
-        if limit is not None:
-            start = time.monotonic()
-            subprocess.run([*words, "-quit"], capture_output=True, check=False)
-            reading = time.monotonic() - start
-        try:
-            # Clp's own -seconds does not interrupt its ordering or a factorization.
-            done = subprocess.run([*words, *options], capture_output=True, text=True, check=False,
-                                  timeout=None if limit is None else limit + 2 * reading)
-        except subprocess.TimeoutExpired as expired:
-            return PeerRun(None, expired.timeout - 2 * reading, finished=False)
+        done = subprocess.run(["clp", "-import", self.export(problem), *CLP_EXACT, "-dualSimplex"],
+                              capture_output=True, text=True, check=False)
         found = CLP_OPTIMUM.search(done.stdout)
         if found is None:
-            raise StudyError(f"clp {' '.join(options)} found no optimum:\n{done.stdout[-400:]}")
-        return PeerRun(float(found[1]), float(found[2]), finished=True)
-
-    def highs(self, mps: Path, method: str, limit: float) -> PeerRun:
-        """`method` is one of `linprog`'s. `limit` counts from the end of reading."""
-        words = [scientific_python(), str(Path(__file__).with_name("highs.py")), str(mps), method]
-        with subprocess.Popen(words, stdout=subprocess.PIPE, bufsize=0) as process:
-            assert process.stdout is not None
-            process.stdout.readline()
-            try:
-                answer = process.communicate(timeout=limit)[0]
-            except subprocess.TimeoutExpired:
-                process.kill()
-                return PeerRun(None, limit, finished=False)
-        if process.returncode != 0:
-            raise StudyError(f"HiGHS failed on {mps}")
-        return PeerRun(**json.loads(answer), finished=True)
+            raise StudyError(f"clp found no optimum:\n{done.stdout[-400:]}")
+        return float(found[1])
 
 
 @dataclass(frozen=True)

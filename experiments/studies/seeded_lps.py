@@ -5,8 +5,7 @@ import argparse
 import random
 import sys
 
-from programs import (CLP_EXACT, Findings, Json, Programs, progress, relative_error, run_study,
-                      within)
+from programs import Findings, Json, Programs, progress, relative_error, run_study, within
 
 KINDS = ("feasible", "planted", "degenerate", "general")
 MOST_CHILDREN = {2: 30, 3: 6, 4: 4, 5: 3}
@@ -27,7 +26,7 @@ def examine(seed: int, programs: Programs, peer: str) -> Json:
     result = programs.solve(problem)
     reference = result.get("planted_objective")
     if reference is None:
-        reference = programs.clp(programs.export(problem), *CLP_EXACT, "-dualSimplex").objective
+        reference = programs.clp_optimum(problem)
     other = programs.solve(problem, "--backend", peer)
     return {"seed": seed, "kind": kind, "block": block, "fanout": fanout,
             "status": result["status"], "error": relative_error(result["objective"], reference),

@@ -65,8 +65,10 @@ double memory_bytes() {
 }
 
 // getrusage would count the memory of the process that forked this one.
-double peak_rss_bytes() {
-  return 1024 * std::strtod(kernel_value("/proc/self/status", "VmHWM").c_str(), nullptr);
+double peak_rss_bytes(int process) {
+  const std::string status =
+      process > 0 ? fmt::format("/proc/{}/status", process) : "/proc/self/status";
+  return 1024 * std::strtod(kernel_value(status, "VmHWM").c_str(), nullptr);
 }
 
 void reset_peak_rss() {

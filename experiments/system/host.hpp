@@ -23,7 +23,8 @@ bool oversubscribes(int ranks, const cpu_set_t& cpus = allowed_cpus());
 double memory_bytes();
 
 /// The most memory that this process has held since it started or since `reset_peak_rss`.
-double peak_rss_bytes();
+/// Given an id, the same of that process, or 0 once it has ended.
+double peak_rss_bytes(int process = 0);
 void reset_peak_rss();
 
 /// A clock that never goes back.

@@ -10,7 +10,7 @@ namespace bqbench::installation {
 std::filesystem::path program();
 /// Exists only in a build with SimGrid.
 std::filesystem::path simulator();
-/// Holds `specs`, `platforms`, `example` and `python`.
+/// Holds `specs`, `platforms`, `problems`, `example` and `python`.
 std::filesystem::path data();
 
 /// The file `name`, or else the one of that `kind` ("spec" or "platform") that the program ships.

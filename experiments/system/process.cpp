@@ -4,18 +4,23 @@
 #include <fmt/format.h>
 #include <poll.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <chrono>
 #include <csignal>
 #include <cstring>
+#include <span>
 #include <system_error>
 
+#include "experiments/system/host.hpp"
 #include "experiments/system/installation.hpp"
 #include "experiments/system/interrupts.hpp"
+#include "generators/text/words.hpp"
 #include "solvers/model/errors.hpp"
 
 namespace bqbench {
@@ -27,8 +32,15 @@ constexpr std::size_t kErrorBytes = 4096;
 
 class Pipe {
  public:
-  Pipe() {
-    if (pipe2(ends_.data(), O_CLOEXEC) != 0) throw std::system_error(errno, std::system_category());
+  /// With `written_at` it is a pair of sockets, since only those keep the time of each write.
+  explicit Pipe(double* written_at = nullptr) : written_at_(written_at) {
+    const int on = 1;
+    const bool made =
+        written_at == nullptr
+            ? pipe2(ends_.data(), O_CLOEXEC) == 0
+            : socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends_.data()) == 0 &&
+                  setsockopt(ends_[0], SOL_SOCKET, SO_TIMESTAMP, &on, sizeof(on)) == 0;
+    if (!made) throw std::system_error(errno, std::system_category());
   }
   Pipe(const Pipe&) = delete;
   Pipe& operator=(const Pipe&) = delete;
@@ -44,12 +56,31 @@ class Pipe {
   }
   void read_into(std::string& text) {
     std::array<char, 65536> buffer;
-    const ssize_t count = read(ends_[0], buffer.data(), buffer.size());
+    const ssize_t count =
+        written_at_ != nullptr ? receive(buffer) : read(ends_[0], buffer.data(), buffer.size());
     if (count > 0) text.append(buffer.data(), count);
     if (count == 0) close_end(0);
   }
 
  private:
+  ssize_t receive(std::span<char> buffer) {
+    iovec part{buffer.data(), buffer.size()};
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timeval))> control{};
+    msghdr message{nullptr, 0, &part, 1, control.data(), control.size(), 0};
+    const ssize_t count = recvmsg(ends_[0], &message, 0);
+    *written_at_ = steady_seconds();
+    if (const cmsghdr* header = count > 0 ? CMSG_FIRSTHDR(&message) : nullptr) {
+      timeval stamp{};
+      std::memcpy(&stamp, CMSG_DATA(header), sizeof(stamp));
+      const auto age = std::chrono::system_clock::now().time_since_epoch() -
+                       std::chrono::seconds(stamp.tv_sec) -
+                       std::chrono::microseconds(stamp.tv_usec);
+      *written_at_ -= std::chrono::duration<double>(age).count();
+    }
+    return count;
+  }
+
+  double* written_at_;
   std::array<int, 2> ends_{};
 };
 
@@ -185,7 +216,7 @@ std::string Ending::describe() const {
 }
 
 Ending run_program(const Program& program) {
-  Streams streams;
+  Streams streams{Pipe(), Pipe(program.written_at), Pipe()};
   const pid_t child = start_child(program, streams);
   streams.out.close_end(1);
   streams.errors.close_end(1);
@@ -196,6 +227,13 @@ Ending run_program(const Program& program) {
   }
   ending.status = WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
   return ending;
+}
+
+bool is_on_path(const std::string& name) {
+  return std::ranges::any_of(split_at(variable("PATH"), ':'), [&](const std::string& folder) {
+    const std::filesystem::path file = std::filesystem::path(folder) / name;
+    return access(file.c_str(), X_OK) == 0 && is_regular_file(file);
+  });
 }
 
 std::string variable(const char* name) {

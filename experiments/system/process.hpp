@@ -34,6 +34,9 @@ struct Program {
   /// program is deaf to SIGINT and SIGTERM, on which mpiexec would kill its ranks, and is ended by
   /// SIGHUP.
   std::function<Wish(int id)> watch = {};
+  /// With `on_line`: is set before each call to the `steady_seconds` at which the program wrote the
+  /// line. The kernel notes that, so it holds however late we come to read.
+  double* written_at = nullptr;
 };
 
 struct Ending {
@@ -47,6 +50,9 @@ struct Ending {
 
 /// Runs a program to its end. It is told to end if this process dies first.
 Ending run_program(const Program& program);
+
+/// Whether a program of this name can be started.
+bool is_on_path(const std::string& name);
 
 /// Of our environment; empty if it is not set.
 std::string variable(const char* name);

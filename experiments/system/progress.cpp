@@ -24,9 +24,10 @@ Progress::~Progress() {
   clear_line();
 }
 
-void Progress::show(const std::string& activity, double seconds_left) {
-  const std::string line = fmt::format("{}; about {} left", activity,
-                                       format_seconds(std::max(1.0, std::round(seconds_left))));
+void Progress::show(const std::string& activity, double seconds_left, bool whole) {
+  std::string line = fmt::format("{}; {} {} left", activity, whole ? "about" : "over",
+                                 format_seconds(std::max(1.0, std::round(seconds_left))));
+  if (!whole && seconds_left < 1) line = activity + "; the time left is not known yet";
   if (terminal_) {
     winsize size{};
     ioctl(STDERR_FILENO, TIOCGWINSZ, &size);

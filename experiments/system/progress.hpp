@@ -13,7 +13,8 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
   ~Progress();
 
-  void show(const std::string& activity, double seconds_left);
+  /// Unless `whole`, the seconds are those of a part of the work.
+  void show(const std::string& activity, double seconds_left, bool whole = true);
   /// A line that stays.
   void note(const std::string& line);
   /// Seconds since construction.

@@ -70,6 +70,8 @@ void InstanceSpec::fields(Fields& io) {
   io("sense", sense);
   io("notes", notes);
   io("mu", mu);
+  io("name", name);
+  io("known", known);
 }
 
 void Subject::fields(Fields& io) {
@@ -137,6 +139,7 @@ InstanceInfo describe(const InstanceSpec& spec) {
     info.sense = spec.sense;
     info.name = std::filesystem::path(spec.smps.back()).filename();
   }
+  if (!spec.name.empty()) info.name = spec.name;
   // With a mu, a folder's blocks get a seeded LP.
   if (spec.generated() || spec.sample > 0 || (spec.mu > 0 && !spec.folder.empty())) {
     info.seed = spec.seed;

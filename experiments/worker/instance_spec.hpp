@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "experiments/records/record.hpp"
+#include "experiments/records/solve.hpp"
 #include "generators/instance.hpp"
 #include "generators/models/models.hpp"
 
@@ -27,6 +28,10 @@ struct InstanceSpec {
   std::string sense = {};               ///< "maximize" or "minimize" to overrule the files
   std::vector<std::string> notes = {};  ///< on how the files were found
   double mu = 0;                        ///< take D and b from the iterate there; 0 for a random D
+  // Of a problem that a folder or a table lists.
+  std::string name = {};
+  std::optional<KnownAnswer> known = {};
+  std::string trouble = {};  ///< why its files were not found
 
   void fields(Fields& io);
   [[nodiscard]] bool generated() const { return folder.empty() && smps.empty(); }

@@ -9,7 +9,6 @@
 #include "experiments/system/interrupts.hpp"
 #include "experiments/worker/lp_solver.hpp"
 #include "experiments/worker/solve_meter.hpp"
-#include "generators/text/words.hpp"
 #include "solvers/backends/augmented_backend.hpp"
 
 namespace bqbench {
@@ -135,6 +134,8 @@ void log_iteration(std::string_view task, const Iteration& step, const Worker& w
       step.dual_step, step.backend));
 }
 
+}  // namespace
+
 LpSolution solve_by_interior_point(const LinearProgram& lp, const SolveJob& job,
                                    const Worker& worker, Solve& result) {
   const Worker speaker = job.show_log ? worker : quieted(worker);
@@ -167,19 +168,6 @@ LpSolution solve_by_interior_point(const LinearProgram& lp, const SolveJob& job,
                  [&](std::ostream& out) { meter.timeline().write(out, result.id, "iteration"); });
   }
   return solution;
-}
-
-}  // namespace
-
-LpSolver find_lp_solver(const Registry& backends, std::string_view name) {
-  if (lower_case(name) != kAutomaticBackend) return {backends.find(name), solve_by_interior_point};
-  const auto cost = [&backends](std::span<const StageSize> stages) {
-    return choose_backends(backends, stages, 1).backends.front().cost(stages);
-  };
-  BackendInfo info{
-      kAutomaticBackend, "the back-end that is forecast to be fastest", {}, cost, true};
-  info.linking_rows = true;
-  return {info, solve_by_interior_point};
 }
 
 }  // namespace bqbench

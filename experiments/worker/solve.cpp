@@ -7,13 +7,14 @@
 #include "experiments/system/process.hpp"
 #include "experiments/worker/lp_solver.hpp"
 #include "experiments/worker/lp_source.hpp"
+#include "experiments/worker/solve_memory.hpp"
 #include "generators/problem/solution_table.hpp"
 
 namespace bqbench {
 namespace {
 
 void summarize(const OpenedProblem& problem, const LpSolution& solution, Solve& result) {
-  result.status = to_string(solution.status);
+  if (result.skipped()) result.status = to_string(solution.status);
   result.iterations = solution.iterations;
   if (!result.ok()) result.reason = solution.reason;
   if (solution.status == LpStatus::infeasible || solution.status == LpStatus::unbounded) return;
@@ -64,6 +65,7 @@ void SolveJob::fields(Fields& io) {
   io("max_iterations", max_iterations);
   io("tolerance", tolerance);
   io("time_limit", time_limit);
+  io("method", method);
   io("presolve", presolve);
   io("count_work", count_work);
   io("show_log", show_log);
@@ -112,7 +114,11 @@ Solve perform(const SolveJob& job, const Worker& worker) {
   } else {
     solution = solver.solve(loaded.program, job, worker, result);
   }
-  result.seconds->solve += search_seconds;
+  if (result.method.empty()) {
+    result.forecast_bytes = solve_bytes(solver.info, stage_sizes(loaded.program.tree));
+  }
+  // An outside solver has no use for the tree.
+  (result.method.empty() ? result.seconds->solve : result.seconds->read) += search_seconds;
   summarize(loaded, solution, result);
   if (result.first_stage) write_tables(job, loaded, solution, worker, result);
   return result;

@@ -18,6 +18,7 @@ struct SolveJob : Subject {
   int max_iterations = LpOptions().max_iterations;
   double tolerance = LpOptions().tolerance;
   std::optional<double> time_limit = {};  ///< in seconds, without reading
+  std::string method = {};                ///< of an outside solver; empty to try all
   bool presolve = true;
   bool count_work = false;  ///< even on real ranks, which it slows
   bool show_log = false;

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Callable
 
 from . import ranks, sweep, trend
-from .compare import claims
+from .compare import claims, problem_tables, problems
 from .compare import report as comparison
 from .data.study import COMPARE_ONLY, MAPS, PLAIN, REPRODUCE_ONLY, SHARED, Study
 from .render.output import Outputs, image
@@ -17,7 +17,9 @@ from .verdict import summary_text, tested
 COMMAND_OUTPUTS = {
     "reproduce": ("fig1.png", "fig1.pdf", "table1.png", "table1.md", "table1.csv", "table1.tex",
                   "report.html"),
-    "compare": ("compare.html", "report.html")}
+    "compare": ("compare.html", "report.html"),
+    "problems": ("compare.html", "report.html", "profile.pdf", "solves.pdf", "solves.tex",
+                 "solves.csv")}
 
 
 def _reproduces(study: Study) -> bool:
@@ -45,6 +47,12 @@ def files(study: Study) -> Outputs:
         outputs["sweep.png"] = lambda: image(sweep.chart(study), "png")
         outputs["sweep.csv"] = lambda: sweep.csv(study)
         further.append(sweep.section(study))
+    if sets := problems.of(study):
+        outputs["solves.csv"] = lambda: problem_tables.csv(sets)
+    if ran := [held for held in sets if held.problems]:
+        outputs["profile.pdf"] = lambda: image(problems.profile(ran), "pdf")
+        outputs["solves.tex"] = lambda: problem_tables.latex(ran)
+        outputs["solves.pdf"] = lambda: problem_tables.pdf(ran)
     if trend.histories(study):
         outputs["trend.png"] = lambda: image(trend.chart(study), "png")
         further.append(trend.section(study))
@@ -67,7 +75,7 @@ def terminal_text(study: Study) -> str:
         parts.append(reproduction.text(study))
     elif study.named(*MAPS):
         parts.append(summary_text(comparison.verdicts(study)))
-    elif study.accuracy or study.solves:
+    elif study.accuracy or study.solves and not comparison.is_one_set(study):
         parts.append(summary_text(tested(claims.verdicts(study))))
     parts += [wrapped(f"Note: {warning}") + "\n" for warning in study.warnings]
     return "\n".join(filter(None, parts))

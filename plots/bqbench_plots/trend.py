@@ -1,6 +1,7 @@
 """The trend of each case's time and counts over a series of results."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from statistics import median
 from typing import Callable, Sequence
@@ -9,14 +10,14 @@ from .data.model import Context, Record, Solve, Timing, joined
 from .data.samples import SPREAD, spread
 from .data.study import Study, grouped
 from .render import units
-from .render.chart import TIME, Axis, Chart, Line, Panel, Point
+from .render.chart import MEMORY, TIME, Axis, Chart, Line, Panel, Point
 from .render.page import Section
 from .render.table import NO_VALUE, Cell, Row, Table, number, whole
 
 MOST_PANELS = 12
 ANSWERS = ("optimal", "infeasible", "unbounded")
 
-Stamp = tuple[str, str]  # date and commit
+Stamp = tuple[str, str]  # the date, and the user's label or else our commit
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class History:
 
 
 def _stamp(context: Context) -> Stamp:
-    return (context.date, context.commit)
+    return (context.date, context.label or context.commit)
 
 
 def _machine(context: Context) -> tuple[object, ...]:
@@ -66,9 +67,19 @@ def _style(measure: str) -> Callable[[float], str]:
     return "{:,.0f}".format
 
 
+def _tick_style(measure: str) -> Callable[[float], str]:
+    """Short, since the margin holds about eight characters."""
+    if measure == "time":
+        return TIME.style
+    if measure.endswith("bytes"):
+        return MEMORY.style
+    return lambda count: f"{count:,.0f}" if count < 1e5 else f"{count:.1e}".replace("e+0", "e")
+
+
 def histories(study: Study) -> dict[str, list[History]]:
-    """The cases that occur at several commits or dates, and all of Google Benchmark's."""
-    runs: list[Record | Solve] = [*study.history, *study.solves]
+    """The cases that occur at several commits or dates, and all of Google Benchmark's and of
+    the reports of check."""
+    runs: list[Record | Solve] = [*study.history, *study.solve_history]
     ours = [timing for run in runs if run.status != "skipped" for timing in _timings(run)]
     repeated = [timing for own in grouped(ours, lambda timing: timing.case).values()
                 if len({_stamp(t.context) for t in own}) > 1 for timing in own]
@@ -85,6 +96,13 @@ def histories(study: Study) -> dict[str, list[History]]:
             for case, own in grouped(timings, lambda timing: timing.case).items()}
 
 
+def _tick(name: str) -> str:
+    """No wider than a date, so that it stays inside the figure."""
+    if re.fullmatch("[0-9a-f]{11,}(-dirty)?", name):
+        return name[:7]
+    return name if len(name) <= 12 else f"{name[:4]}…{name[-7:]}"
+
+
 def _panel(case: str, own: Sequence[History], order: Sequence[Stamp]) -> Panel:
     present = {_stamp(timing.context) for history in own for timing in history.timings}
     places = {stamp: place for place, stamp in enumerate(s for s in order if s in present)}
@@ -95,11 +113,11 @@ def _panel(case: str, own: Sequence[History], order: Sequence[Stamp]) -> Panel:
         lines.append(Line(f"{history.machine} ({mode})", history.machine, mode,
                           [Point(x, median(s), spread(s)) for x, s in sorted(runs.items()) if s],
                           [x for x, samples in runs.items() if not samples]))
-    ticks: dict[float, str] = {place: "\n".join(filter(None, (commit[:7], date[:10])))
-                               for (date, commit), place in places.items()}
+    ticks: dict[float, str] = {place: "\n".join(filter(None, (_tick(name), date[:10])))
+                               for (date, name), place in places.items()}
     measure = own[0].timings[0].measure
     return Panel(case, Axis("", log=False, ticks=ticks, limits=(-0.5, len(places) - 0.5)),
-                 Axis(measure, TIME.style if measure == "time" else _style(measure)), lines)
+                 Axis(measure, _tick_style(measure)), lines)
 
 
 def _movement(own: Sequence[History]) -> float:

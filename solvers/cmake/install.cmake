@@ -72,8 +72,8 @@ if(TARGET bqbench-simulator)
   bqbench_install(bqbench-simulator "${CMAKE_INSTALL_LIBEXECDIR}/bqbench")
 endif()
 set(data_folder "${CMAKE_INSTALL_DATADIR}/bqbench")
-install(DIRECTORY experiments/specs experiments/platforms experiments/cluster generators/smps/example
-  DESTINATION "${data_folder}")
+install(DIRECTORY experiments/specs experiments/platforms experiments/problems experiments/cluster
+  generators/smps/example DESTINATION "${data_folder}")
 install(FILES results/schema.json DESTINATION "${data_folder}")
 install(DIRECTORY plots/bqbench_plots DESTINATION "${data_folder}/python"
   PATTERN __pycache__ EXCLUDE)

@@ -103,6 +103,16 @@ def test_auto_and_the_backend_of_its_choice_are_two_cases(program, grain):
     assert "2 passed" in program("check", "out.json", "out.json").stdout
 
 
+def test_the_stored_forecast_of_memory_is_the_one_that_plans_a_sweep(program):
+    words = ["--block", "30x60", "--k", 40, "--backend", "bq-qr"]
+    one, two = (solved(program, *words, "--ranks", ranks)["forecast_bytes"] for ranks in (1, 2))
+    assert one == pytest.approx(two) and one > 8 * 40 * 30 * 120
+    for share, status in [(0.95, "skipped"), (1.05, "optimal")]:
+        program("run", "--solve", *words, "--rounds", 1, "--memory-budget", share * one,
+                "--out", "out.json")
+        assert program.results()["solves"][0]["status"] == status
+
+
 def test_every_backend_solves_the_example(program, grain):
     names = backend_names(program)
     assert "bq-qr" in names
@@ -194,33 +204,6 @@ def test_seeded_lps_reach_their_optima(program, source):
 
 
 @needs_clp
-def test_the_race_checks_all_answers(program, source):
-    words = ["4x8:3x2", "--rounds", 1, "--ranks", 1]
-    [row] = run_study(program, source, "generated_against_clp", *words)["rows"]
-    assert row["verified"]
-    assert max(row[f"{method}_differs"] for method in ("dual", "simplex", "ipm")) < 1e-6
-
-
-def test_highs_reads_every_kind_of_row_and_bound(program, source):
-    result = solved(program, "--lp", "general", "--fanout", "3x2", "--write-mps", "lp.mps")
-    script = source / "experiments/studies/highs.py"
-    answer = subprocess.check_output([sys.executable, script, "lp.mps", "highs-ds"],
-                                     cwd=program.folder)
-    objective = json.loads(answer.splitlines()[-1])["objective"]
-    assert objective == pytest.approx(result["planted_objective"], rel=1e-6)
-
-
-@needs_clp
 def test_lps_with_a_full_row_or_column_reach_the_optimum_of_clp(program, source):
     study = run_study(program, source, "full_lines", "--lengths", 150, 300, "--rounds", 1)
     assert [row["verified"] for row in study["rows"]] == [True] * 6
-
-
-@needs_clp
-def test_public_problems_reach_their_optima(program, source):
-    table = source.parent / "shared/smps/optima.tsv"
-    if not table.exists():
-        pytest.skip(f"{table} is not there")
-    names = ["lands", "lands-dep", "airl-first", "fxm-2-6", "pltexpb-4-6", "sgpf5y-4", "stormg2-8"]
-    study = run_study(program, source, "smps_optima", table, *names, "--ranks", 1)
-    assert study["summary"]["solved"] == study["summary"]["same optimum in Clp"] == len(names)

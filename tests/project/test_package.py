@@ -1,6 +1,8 @@
 """The installed package, and the project as part of another."""
 
 import json
+import os
+import re
 import shutil
 import subprocess
 
@@ -66,6 +68,31 @@ def test_the_example_backend_conforms_and_joins_a_sweep(installed, examples):
     )
     records = installed.records(*plugin, "--backend", "my-dense,bq-simd", "--block", "4x6")
     assert [record["status"] for record in records] == ["ok", "ok"]
+
+
+@pytest.mark.skipif(shutil.which("valgrind") is None, reason="needs valgrind")
+def test_the_documented_job_catches_a_slower_plug_in(prefix, source, tmp_path):
+    page = (source / "docs/regression.md").read_text()
+    step = page.split("name: Check the plug-in\n        run: |\n")[1].split("      - uses")[0]
+    repository = shutil.copytree(source / "docs/examples", tmp_path / "a plug-in")
+    git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    call(*git, "init")
+    call(*git, "add", ".")
+    call(*git, "commit", "-m", "Add the back-end")
+    code = repository / "dense_cholesky.cpp"
+    slower, count = re.subn(r"void factorize\(.*\{", r"\g<0> volatile int sum = 0; "
+                            "for (int i = 0; i < 100000; ++i) sum = i;", code.read_text())
+    assert count == 1
+    code.write_text(slower)
+    call(*git, "commit", "-am", "Slow it down")
+    done = subprocess.run(
+        ["sh", "-ec", step], cwd=repository, capture_output=True, text=True,
+        env={**os.environ, "PATH": f"{prefix / 'bin'}:{os.environ['PATH']}", "GITHUB_SHA": "mine",
+             "CMAKE_PREFIX_PATH": str(prefix), "GITHUB_STEP_SUMMARY": "summary.md"})
+    assert done.returncode == 1, done.stdout + done.stderr
+    assert "factorize instructions" in (repository / "summary.md").read_text()
+    assert json.loads((repository / "history/mine.json").read_text())["context"]["label"] == "mine"
+    assert (repository / "trend/trend.png").exists()
 
 
 def test_as_a_subproject_it_has_the_libraries_alone(source, tmp_path):

@@ -3,7 +3,7 @@
 from typing import Sequence
 
 from ..data.model import Solve
-from ..data.study import OWN_PROBLEMS, Study, grouped
+from ..data.study import OWN_PROBLEMS, PROBLEM_SET, Study, grouped
 from ..render import units
 from ..render.page import Callout, Section
 from ..render.table import Table
@@ -11,11 +11,17 @@ from . import ranking, solves
 
 
 def is_own(solve: Solve) -> bool:
-    return solve.experiment in OWN_PROBLEMS or solve.instance.kind in ("smps", "plain")
+    """A set of problems has a section of its own."""
+    return solve.experiment != PROBLEM_SET and (solve.experiment in OWN_PROBLEMS
+                                                or solve.instance.kind in ("smps", "plain"))
 
 
 def _by_solves(runs: Sequence[Solve]) -> str:
     done = sorted((s.seconds, s.series.method) for s in runs if s.status == "optimal" and s.seconds)
+    # auto is one of the others under another name, and must not be ranked against itself.
+    chosen = {s.chosen for s in runs if s.series.backend == "auto"}
+    if chosen & {method for _, method in done}:
+        done = [(seconds, method) for seconds, method in done if method != "auto"]
     if not done:
         return ""
     (least, best), *others = done

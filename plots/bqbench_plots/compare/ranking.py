@@ -157,11 +157,13 @@ def profile(field: Standings) -> Panel:
     return Panel(field.label, ratio, share_axis("problems solved within that ratio", 1.03), lines)
 
 
-def profile_section(records: Sequence[Record]) -> Section:
+def profile_section(*kinds: Sequence[Record]) -> Section:
+    """Each kind of experiment has its own back-ends, and so its own panel."""
     title = "Performance profile"
-    panels = [profile(field) for field in standings(records) if len(field.slowdowns) > 1]
+    panels = [profile(field) for records in kinds for field in standings(records)
+              if len(field.slowdowns) > 1]
     if not panels:
-        return missing(title, "problem measured with two back-ends")
+        return missing(title, "single system that was timed with two back-ends")
     return Section(title, [Chart(
         "Dolan-Moré profile", panels,
         "Higher and further left is better. A problem on which a back-end failed, was skipped or "

@@ -3,12 +3,13 @@
 from typing import Sequence
 
 from ..data.model import Record
-from ..data.study import MAPS, TIMED_COMPARISONS, Study
+from ..data.study import MAPS, OWN_PROBLEMS, PLAIN, PROBLEM_SET, TIMED_COMPARISONS, Study
 from ..render.page import Block, Callout, Section, as_html, missing
 from ..render.table import Row, Table, as_text, wrapped
 from ..setting import machine_section, overview
 from ..verdict import INTRODUCTION, PRECEDENCE, Verdict, details, summary_table, tested
-from . import accuracy, advice, birge_holmes, claims, growth, hardware, maps, own, ranking, solves
+from . import (accuracy, advice, birge_holmes, claims, growth, hardware, maps, own, problems,
+               ranking, solves)
 
 SWEEPS = {"blocks": ("Block size", growth.BLOCK), "scenarios": ("Scenarios", growth.LEAVES),
           "subtrees": ("Subtrees", growth.SUBTREES), "depth": ("Depth", growth.DEPTH)}
@@ -65,6 +66,11 @@ def _choice_section(study: Study) -> Section:
         ranking.ranked_table("Every case", records, folded=True), ranking.effort_table(records)])
 
 
+def is_one_set(study: Study) -> bool:
+    """Whether the results are those of `compare --problems` alone."""
+    return not study.records and {solve.experiment for solve in study.solves} == {PROBLEM_SET}
+
+
 def verdicts(study: Study) -> list[Verdict]:
     return [*birge_holmes.verdicts(study), *claims.verdicts(study)]
 
@@ -73,13 +79,19 @@ def text(study: Study) -> list[str]:
     """For the terminal, where the answers come last."""
     drawn = maps.of(study)
     tables = [*ranking_tables(study), hardware.table(study.named("headline")), own.table(study),
-              solves.table(study.solves), *map(maps.winners, drawn)]
+              solves.table([solve for solve in study.solves if solve.experiment != PROBLEM_SET]),
+              *map(maps.winners, drawn)]
     sentences = [*advice.sentences(drawn, study), *birge_holmes.gains(study), *own.sentences(study)]
     return [*(as_text(table) for table in tables if table.rows),
-            *(wrapped(sentence) + "\n" for sentence in sentences)]
+            *(wrapped(sentence) + "\n" for sentence in sentences),
+            *(part for held in problems.of(study) for part in problems.text(held))]
 
 
 def html(study: Study, further: Sequence[Section]) -> str:
+    sets = [problems.section(held)] if (held := problems.of(study)) else []
+    if is_one_set(study):
+        return as_html("Solvers compared on a set of problems", overview(study),
+                       [*sets, *further, machine_section(study)])
     judged = verdicts(study)
     mine = own.section(study)
     tables = ranking_tables(study)
@@ -87,13 +99,16 @@ def html(study: Study, further: Sequence[Section]) -> str:
         "The Birge-Qi factorization against its rivals",
         [INTRODUCTION, *birge_holmes.chart(study), summary_table(tested(judged)),
          *birge_holmes.gains(study), *overview(study)],
-        [*([mine] if mine else []), _choice_section(study),
+        [*sets, *([mine] if mine else []), _choice_section(study),
          Section("Verdicts and their rules", [PRECEDENCE, *map(details, judged)]),
          Section("Ranking", [*reversed(tables), _settings(study)]) if tables
          else missing("Ranking", "timed comparison"),
-         ranking.profile_section(study.named(*TIMED_COMPARISONS)), hardware.section(study),
+         ranking.profile_section(study.named(*TIMED_COMPARISONS),
+                                 study.named(*OWN_PROBLEMS, PLAIN)),
+         hardware.section(study),
          *(_sweep_section(title, study.named(experiment), dimension)
            for experiment, (title, dimension) in SWEEPS.items()),
          _crossover_section(study), accuracy.section(study),
-         solves.section([solve for solve in study.solves if not own.is_own(solve)]),
+         solves.section([solve for solve in study.solves
+                         if not own.is_own(solve) and solve.experiment != PROBLEM_SET]),
          *further, machine_section(study)])

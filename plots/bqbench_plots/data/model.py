@@ -38,6 +38,7 @@ class Context:
     command: str = ""
     flags: str = ""
     memory_bytes: float | None = None
+    label: str = ""  # the user's name for this point of a history
 
 
 @dataclass(frozen=True)
@@ -272,6 +273,17 @@ class Solve:
     seconds: float | None
     linear_algebra: float | None
     factorizations: int = 0
+    peak_rss_bytes: float = 0
+    time_limit: float | None = None
+    known_status: str = "optimal"
+    known_objective: float | None = None
+    chosen: str = ""  # the back-ends that took its steps
+    version: str = ""  # of an outside solver
+    method: str = ""
+
+    @property
+    def solved(self) -> bool:
+        return self.status == self.known_status
 
     @property
     def share(self) -> float | None:

@@ -1,15 +1,15 @@
 """Turns checked results into the model."""
 
 import math
+from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 from statistics import median
 from typing import Callable, Sequence
 
 from .decoder import Fields, decode
-from .model import (HOST_CLOCK, MEASURED, PHASES, SIMULATED, SOLVE_PARTS, Context, Instance,
-                    Machine, Parameter, Platform, Record, ResultFile, Series, Solve, Timing, Usage,
-                    joined)
+from .model import (HOST_CLOCK, PHASES, SIMULATED, SOLVE_PARTS, Context, Instance, Machine,
+                    Parameter, Platform, Record, ResultFile, Series, Solve, Timing, Usage, joined)
 
 
 def _date(text: str) -> str:
@@ -25,7 +25,7 @@ def _context(own: Fields) -> Context:
     machine = Machine(own["cpu"] or own["host_name"], own["compiler"], own["blas"],
                       own["blas_kernel"], str(own["blas_threads"] or ""), own["mpi"])
     return Context(machine, own["cores"], own["commit"], _date(own["date"]), own["command"],
-                   own["flags"], own["memory_bytes"])
+                   own["flags"], own["memory_bytes"], own["label"])
 
 
 def _instance(own: Fields) -> Instance:
@@ -119,7 +119,7 @@ def _usage(own: Fields) -> Usage:
 
 
 def _solve(own: Fields, file: Fields) -> Solve:
-    seconds = own["seconds"] or {}
+    seconds, known = own["seconds"] or {}, own["known"] or {}
     platform = _platform(own["platform"] or {}) if own["mode"] == SIMULATED else None
     return Solve(
         platform=platform, usage=_usage(own),
@@ -128,17 +128,23 @@ def _solve(own: Fields, file: Fields) -> Solve:
                       own["split"]), ranks=own["ranks"],
         instance=_instance(own["instance"]), status=own["status"], reason=own["reason"],
         objective=own["objective"], iterations=own["iterations"], seconds=seconds.get("solve"),
-        linear_algebra=seconds.get("linear_algebra"), factorizations=own["factorizations"])
+        linear_algebra=seconds.get("linear_algebra"), factorizations=own["factorizations"],
+        peak_rss_bytes=own["peak_rss_bytes"], time_limit=own["time_limit"],
+        known_status=known.get("status", "optimal"), known_objective=known.get("objective"),
+        chosen=" ".join(own["backend_iterations"]), version=own["version"], method=own["method"])
 
 
 def _timing(own: Fields, context: Context) -> Timing:
     threads = own["threaded_time"] and f"timed {own['threaded_time']}"
     samples = filter(None, own["seconds"]) if own["status"] == "ok" else ()
-    return Timing(joined(own["name"], threads), MEASURED, context, tuple(samples))
+    return Timing(joined(own["name"], threads), own["mode"], context, tuple(samples),
+                  own["measure"])
 
 
 def _file(file: Fields) -> ResultFile:
     context = _context(file["context"])
+    if not (context.date or context.commit or context.label or context.machine.cpu):
+        context = replace(context, label=Path(file["path"]).stem)
     return ResultFile(Path(file["path"]), context,
                       tuple(_record(own, file) for own in file["records"]),
                       tuple(_solve(own, file) for own in file["solves"]),

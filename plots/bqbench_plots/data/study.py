@@ -13,11 +13,13 @@ REPRODUCE_ONLY = ("fig1", "table1", "table1-grid", "host-check", "split", "weak"
 TIMED_COMPARISONS = ("headline", "blocks", "scenarios", "subtrees", "depth")
 MAPS = ("links", "density")
 OWN_PROBLEMS = ("smps", "own")
+PROBLEM_SET = "problems"
 COMPARE_ONLY = (*TIMED_COMPARISONS, *MAPS, *OWN_PROBLEMS)
 SHARED = ("accuracy", "solves")
 PLAIN = ""  # any other sweep
 
 Item = TypeVar("Item")
+Run = TypeVar("Run", Record, Solve)
 Key = TypeVar("Key", bound=Hashable)
 
 
@@ -47,7 +49,7 @@ def baseline(records: Iterable[Record], series: Series, ranks: int) -> Record | 
     return next((r for r in records if r.ok and r.ranks == ranks and r.series in wanted), None)
 
 
-def _newest(records: Iterable[Record], key: Callable[[Record], Hashable]) -> list[Record]:
+def _newest(records: Iterable[Run], key: Callable[[Run], Hashable]) -> list[Run]:
     """One record for each key: the last that was not skipped."""
     return [max(reversed(group), key=lambda r: (r.status != "skipped", r.context.date))
             for group in grouped(records, key).values()]
@@ -69,8 +71,10 @@ class Study:
                                 experiment=self._experiment(record))
                         for file in files for record in file.records]
         self.records = _newest(self.history, lambda record: record.case)
-        self.solves = [replace(solve, series=self._tagged(solve))
-                       for file in files for solve in file.solves]
+        self.solve_history = [replace(solve, series=self._tagged(solve))
+                              for file in files for solve in file.solves]
+        self.solves = _newest(self.solve_history, lambda solve: (
+            solve.experiment == PROBLEM_SET, solve.series, solve.ranks, solve.instance))
 
     def _tagged(self, run: Record | Solve) -> Series:
         apart = self._any_counted and isinstance(run, Record) and run.clock == HOST_CLOCK
@@ -149,6 +153,6 @@ class Study:
         commits = dict.fromkeys(record.context.commit[:12] for record in self.records)
         if len(commits) > 1:
             notes.append(f"The tables mix records of the commits {', '.join(commits)}.")
-        if len(self.history) > len(self.records):
+        if len(self.history) + len(self.solve_history) > len(self.records) + len(self.solves):
             notes.append("Some cases occur more than once; the tables show the newest of each.")
         return notes

@@ -28,7 +28,7 @@ class Line:
     basis: str  # a record's mode, BOUND, GUIDE or PAPER; it alone sets the stroke
     points: Sequence[Point]
     failures: Sequence[float] = ()  # x of the cases without an answer, marked along the top
-    joins: str = "straight"  # or "steps", "none", or "spans" between NaNs
+    joins: str = "straight"  # or "steps", "marked steps", "none", or "spans" between NaNs
 
 
 @dataclass(frozen=True)

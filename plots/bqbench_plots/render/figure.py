@@ -9,8 +9,9 @@ import math
 import textwrap
 import warnings
 import zlib
+from contextlib import contextmanager
 from itertools import groupby
-from typing import Any, Mapping, Sequence
+from typing import Any, Iterator, Mapping, Sequence
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -162,7 +163,7 @@ def _figure(chart: Chart, standalone: bool) -> Any:
     widths = [usable * weight / sum(weights) for weight in weights]
     below = BELOW_BARS if chart.panels[0].bars else BELOW_LINES
     row_height = ABOVE_PANEL + chart.panel_height + below
-    top = 0.4 if standalone else 0.0
+    top = 0.4 if standalone and chart.title else 0.0
     bottom = TEXT_LINE * (math.ceil(len(entries) / legend_columns) + 0.85 * len(caption)) + 0.15
     height = top + row_height * math.ceil(len(chart.panels) / columns) + bottom
 
@@ -195,16 +196,22 @@ def _figure(chart: Chart, standalone: bool) -> Any:
     return figure
 
 
+@contextmanager
+def drawing_style() -> Iterator[None]:
+    # The defaults come first, so that the user's matplotlibrc cannot turn on TeX.
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with matplotlib.rc_context({**defaults, **SETTINGS}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
 def draw(chart: Chart, kind: str, creator: str) -> bytes:
     """A "png" or "pdf" carries its title and caption; an "svg" leaves them to its page."""
     metadata: dict[str, dict[str, str | None]] = {
         "png": {"Software": creator}, "pdf": {"Creator": creator, "CreationDate": None},
         "svg": {"Creator": None, "Date": None, "Format": None, "Type": None}}
     stream = io.BytesIO()
-    # The defaults come first, so that the user's matplotlibrc cannot turn on TeX.
-    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    with matplotlib.rc_context({**defaults, **SETTINGS}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with drawing_style():
         _figure(chart, standalone=kind != "svg").savefig(stream, format=kind, dpi=150,
                                                          metadata=metadata[kind])
     return stream.getvalue()

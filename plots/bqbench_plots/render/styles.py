@@ -13,7 +13,7 @@ HUES = {
     "cholmod": ("#cc79a7", "<"), "cholmod-kkt": ("#882255", ">"), "mumps": ("#999933", "p"),
     "split": ("#332288", "h"), "schur": ("#44aa99", "d"), "dual": ("#8c510a", "8"),
     "pcg": ("#aa4499", "H"),
-    "auto": ("#000000", "*"),
+    "auto": ("#000000", "*"), "highs": ("#1f78d1", "X"), "clp": ("#e3501c", "x"),
     "bq-mpi gescher": ("#882255", "v"), "bq-mpi gescher-myrinet": ("#009e73", "^"),
     "bq-mpi modern": ("#332288", "o"), "bq-simd modern": ("#e69f00", "D"),
     "balanced": ("#0072b2", "o"), "outer": ("#009e73", "^"), "inner": ("#d55e00", "v"),
@@ -32,6 +32,7 @@ STROKES: dict[str, dict[str, object]] = {
 }
 JOINS: dict[str, dict[str, object]] = {
     "straight": {}, "steps": {"drawstyle": "steps-post", "marker": ""},
+    "marked steps": {"drawstyle": "steps-post", "markevery": 0.12, "linewidth": 1.4},
     "none": {"linestyle": "", "markersize": 7},
     "spans": {"linewidth": 13, "solid_capstyle": "butt"}}
 PART_COLOURS = {"compute": "#4477aa", "communication": "#e69f00", "coordination": "#aa3377",

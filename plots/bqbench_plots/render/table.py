@@ -15,6 +15,7 @@ class Cell:
     text: str
     value: float | None = None  # what CSV gets in place of the text
     tone: str = ""  # "good", "bad", "mixed" or "absent"
+    verbatim: bool = False  # the text is a number with all its digits, which CSV keeps
     hue: str = ""  # in a page, makes it a tile in the colour that lines of this hue have
     detail: str = ""  # in a page, a second line
     shade: float = 0.25  # of a tile's colour
@@ -101,6 +102,8 @@ def as_markdown(table: Table, group_header: str) -> str:
 
 def as_csv(header: Sequence[str], rows: Sequence[Row]) -> str:
     def field(cell: Cell) -> str:
+        if cell.verbatim:
+            return cell.text
         if cell.value is not None:
             return f"{cell.value:.6g}"
         if cell == NO_VALUE:
@@ -121,21 +124,27 @@ _LATEX = str.maketrans({
     "×": r"$\times$", "–": "--", "µ": r"$\mu$"})
 
 
+def latex_text(text: str) -> str:
+    """pdflatex stops at most characters beyond Latin-1's letters, so these become their codes."""
+    return re.sub("[^ -~À-ÏÑ-Ýß-ïñ-ýÿ]", lambda odd: f"(U+{ord(odd[0]):04X})",
+                  text.translate(_LATEX))
+
+
 def as_latex(table: Table) -> str:
     """A float that needs no package."""
     def line(cells: Sequence[str], italic: bool = False) -> str:
-        texts = [text.translate(_LATEX) for text in cells]
+        texts = [latex_text(text) for text in cells]
         return " & ".join(rf"\textit{{{text}}}" if italic else text for text in texts) + r" \\"
 
     columns = "".join("r" if right else "l" for right in table.numeric)
     lines = [r"\begin{table}[p]", r"\centering\scriptsize",
-             rf"\caption{{{table.title.translate(_LATEX)}}}",
+             rf"\caption{{{latex_text(table.title)}}}",
              rf"\begin{{tabular}}{{{columns}}}", r"\hline", line(table.header)]
     for index, row in enumerate(table.rows):
         if table.starts_group(index):
-            heading = row.group.translate(_LATEX)
+            heading = latex_text(row.group)
             lines += [r"\hline", rf"\multicolumn{{{len(columns)}}}{{l}}{{\textbf{{{heading}}}}} \\"]
         lines.append(line([cell.text for cell in row.cells], italic=bool(row.flag)))
     lines += [r"\hline", r"\end{tabular}", r"\par\smallskip\raggedright"]
-    lines += [note.translate(_LATEX) + r"\par" for note in table.notes]
+    lines += [latex_text(note) + r"\par" for note in table.notes]
     return "\n".join([*lines, r"\end{table}"]) + "\n"
