@@ -16,7 +16,7 @@ from .views import series_line
 GAIN_OF_DOUBLING = 4 / 3  # twice the ranks pay if they cut the time by a quarter
 TOLERANCE = 0.25
 LIMITS = {"arithmetic": "arithmetic that does not divide, as when vectors are part empty",
-          "imbalance": "imbalance between the ranks", "root": "the root, which every rank repeats",
+          "imbalance": "imbalance between the ranks", "root": "the work on the root",
           "messages": "messages"}
 
 

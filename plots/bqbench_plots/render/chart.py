@@ -59,7 +59,6 @@ class Panel:
     y: Axis
     lines: Sequence[Line] = ()
     bars: Sequence[Bar] = ()
-    note: str = ""  # in the top left corner
     weight: float = 1.0  # of its column's width
 
 

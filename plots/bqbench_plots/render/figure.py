@@ -19,7 +19,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
-from ..data.model import MEASURED, SIMULATED
 from . import scales
 from .chart import Axis, Chart, Line, Panel
 from .styles import HATCHES, HUES, JOINS, PART_COLOURS, SETTINGS, SPARE_HUES, STROKES
@@ -104,9 +103,7 @@ def _draw_lines(axes: Any, panel: Panel, hues: Hues, width: float) -> None:
                       zorder=1.9)
     if not points:
         axes.set_yticks([])
-    if note := panel.note or ("" if points else "no data"):
-        axes.text(0.04, 0.8 if failing else 0.96, note, va="top", linespacing=1.45, fontsize=8.5,
-                  transform=axes.transAxes, bbox={"facecolor": "white", "edgecolor": "#dddddd"})
+        axes.text(0.5, 0.5, "no data", ha="center", transform=axes.transAxes)
 
 
 def _draw_bars(axes: Any, panel: Panel) -> None:
@@ -141,16 +138,9 @@ def _legend(chart: Chart, hues: Hues) -> tuple[list[tuple[str, Any]], int]:
         entries += [(part, Patch(color=PART_COLOURS[part])) for part in parts]
         entries += [(basis, Patch(facecolor="#999999", edgecolor="white", linewidth=0,
                                   hatch=HATCHES[basis])) for basis in bases]
-    longest = max((len(label) for label, _ in entries), default=0)
-    columns = max(1, min(6, int(LEGEND_CHARACTERS_PER_INCH * chart.width) // (longest + 9)))
-    if sum(len(label) + 9 for label, _ in entries) <= LEGEND_CHARACTERS_PER_INCH * chart.width:
-        return entries, max(1, len(entries))
-    # Where it fits, the measured lines get the first column to themselves.
-    rows = sum(line.basis == MEASURED for line in lines.values())
-    if any(line.basis == SIMULATED for line in lines.values()) and len(entries) <= rows * columns:
-        entries += [("", Line2D([], [], linestyle=""))] * (-len(entries) % rows)
-        columns = len(entries) // rows
-    return entries, columns
+    room = int(LEGEND_CHARACTERS_PER_INCH * chart.width)
+    widths = [len(label) + 9 for label, _ in entries]
+    return entries, max(1, len(entries) if sum(widths) <= room else min(6, room // max(widths)))
 
 
 def _figure(chart: Chart, standalone: bool) -> Any:
