@@ -9,6 +9,8 @@ build_packages=(
   libgtest-dev libgmock-dev librapidcheck-dev libglpk-dev coinor-clp
   python3-matplotlib python3-pytest python3-jsonschema python3-scipy
 )
+# For the Python package and its tests. The program needs none of them.
+python_packages=(python3-dev pybind11-dev python3-mpi4py python3-pandas)
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck)
 
 fail() {

@@ -104,6 +104,9 @@ set(python_environment
   "BQBENCH_FAULTY=$<TARGET_FILE:faulty_backends>" PYTHONDONTWRITEBYTECODE=1)
 file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
   cli/test_*.py project/test_*.py)
+if(TARGET bqbench_python)
+  list(APPEND python_tests python)
+endif()
 foreach(test plots ${python_tests})
   add_test(NAME ${test} WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
     COMMAND ${python} -m pytest -q -rs -p no:cacheprovider ${test})

@@ -126,7 +126,8 @@ int dispatch(int argc, char** argv, const Origin& origin) {
   std::vector<Command> commands = all_commands();
   std::vector<std::string> names;
   for (Command& command : commands) {
-    command.options.push_back({"plugin", "FILE", "Load back-ends from a shared library"});
+    command.options.push_back(
+        {"plugin", "FILE", "Load back-ends from a shared library or a .py file"});
     declare(app, command);
     names.push_back(command.name);
   }
@@ -156,8 +157,9 @@ int program_main(int argc, char** argv) {
   restart_with(environment, argv);
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk does
   if (argc == 3 && argv[1] == std::string_view("worker")) return worker_main(argv);
-  if (argc > 2 && argv[1] == std::string_view("decode")) {
-    fmt::print("{}", plot_input({argv + 2, argv + argc}));
+  if (const std::string_view word = argc > 2 ? argv[1] : "";
+      word == "decode" || word == "decode-given") {
+    fmt::print("{}", plot_input({argv + 2, argv + argc}, /*with_absent=*/word == "decode"));
     return kSuccess;
   }
   const Origin origin = find_origin();

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cstdlib>
-
 #include "experiments/cli/command.hpp"
 #include "experiments/system/installation.hpp"
 
@@ -20,10 +18,8 @@ int plot_files(const Invocation& invocation) {
 
 }  // namespace
 
-// The first python3 on PATH may be one that does not see the system's packages.
 Plotter::Plotter() {
-  std::vector<std::string> candidates{"python3", "/usr/bin/python3"};
-  if (const char* chosen = std::getenv("BQBENCH_PYTHON")) candidates = {chosen};
+  const std::vector<std::string> candidates = installation::python_candidates();
   for (const std::string& candidate : candidates) {
     const Program probe{
         .words = {candidate, "-c", "import sys; del sys.path[0]; import matplotlib"},

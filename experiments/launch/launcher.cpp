@@ -138,6 +138,7 @@ std::vector<std::string> Launcher::start_words(int ranks) const {
 
 Program Launcher::worker_program(std::optional<Task> task, const Placement& placement) const {
   Job job{std::move(task), variables_from("OPENBLAS_"), plugin_paths(), placement.ranks};
+  job.environment.merge(variables_from("BQBENCH_PYTHON"));  // for plug-ins on other hosts
   if (!placement.blas_kernel.empty()) job.environment["OPENBLAS_CORETYPE"] = placement.blas_kernel;
   if (job.task && std::holds_alternative<SolveJob>(*job.task)) {
     job.environment.merge(solve_environment());

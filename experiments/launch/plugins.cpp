@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "experiments/launch/python_plugin.hpp"
 #include "generators/text/words.hpp"
 #include "solvers/model/errors.hpp"
 
@@ -18,6 +19,7 @@ constexpr const char* kPluginVariable = "BQBENCH_PLUGINS";
 
 // The library stays loaded, since the registry holds its functions until the process ends.
 void load_plugin(const std::string& path, Registry& registry) {
+  if (lower_case(path).ends_with(".py")) return add_python_backends(path, registry);
   void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
   if (library == nullptr) throw InputError(fmt::format("cannot load a plug-in: {}", dlerror()));
   void* entry = dlsym(library, "bqbench_register");

@@ -10,6 +10,7 @@
 
 #include "experiments/launch/context.hpp"
 #include "experiments/launch/plugins.hpp"
+#include "experiments/launch/python_plugin.hpp"
 #include "experiments/launch/supervision.hpp"
 #include "experiments/system/host.hpp"
 #include "experiments/system/interrupts.hpp"
@@ -28,6 +29,10 @@ Reply do_task(const Task& task, const MpiSession* session,
                       }};
   reset_peak_rss();
   try {
+    const auto prepare = [](const auto& job) {
+      if constexpr (requires { job.backend; }) prepare_python_backend(job.backend);
+    };
+    std::visit(prepare, task);
     Reply reply = reply_to(task, worker);
     const auto note_seats = [&](auto& answer) {
       if constexpr (requires { answer.id.seats; }) answer.id.seats = seating.seats;

@@ -63,7 +63,7 @@ void name_by_content(std::vector<Results>& files) {
 
 }  // namespace
 
-std::string plot_input(const std::vector<std::string>& paths) {
+std::string plot_input(const std::vector<std::string>& paths, bool with_absent) {
   PlotInput input;
   std::error_code ignored;
   for (const std::string& path : paths) {
@@ -86,7 +86,8 @@ std::string plot_input(const std::vector<std::string>& paths) {
     throw InputError(fmt::format("{}: no records to plot", fmt::join(paths, ", ")));
   }
   name_by_content(input.files);
-  return to_text(Fields::write_all(std::move(input)));
+  return to_text(with_absent ? Fields::write_all(std::move(input))
+                             : Fields::write(std::move(input)));
 }
 
 }  // namespace bqbench

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <vector>
+#include <cstdlib>
 
 #include "bqbench_build.hpp"
 #include "solvers/model/errors.hpp"
@@ -21,6 +21,12 @@ std::filesystem::path simulator() {
 
 std::filesystem::path data() {
   return (program().parent_path() / build::kDataFromBin).lexically_normal();
+}
+
+// The first python3 on PATH may be one that does not see the system's packages.
+std::vector<std::string> python_candidates() {
+  if (const char* chosen = std::getenv("BQBENCH_PYTHON")) return {chosen};
+  return {"python3", "/usr/bin/python3"};
 }
 
 std::filesystem::path find_shipped(const std::string& kind, const std::string& name,

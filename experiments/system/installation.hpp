@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 /// The program's own files, found from its location, so that an installed tree can be moved.
 /// The build tree has the same layout.
@@ -12,6 +13,8 @@ std::filesystem::path program();
 std::filesystem::path simulator();
 /// Holds `specs`, `platforms`, `problems`, `example` and `python`.
 std::filesystem::path data();
+/// The interpreter that BQBENCH_PYTHON names, or else those to try in turn.
+std::vector<std::string> python_candidates();
 
 /// The file `name`, or else the one of that `kind` ("spec" or "platform") that the program ships.
 /// Throws InputError, which suggests the nearest name.

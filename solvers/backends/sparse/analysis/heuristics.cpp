@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <cstdlib>
+#include <mutex>
 #include <numeric>
 
 namespace bqbench::sparse {
@@ -42,7 +43,8 @@ std::vector<int> order_sparse_part(const Graph& graph, int count, Method method)
   return order;
 }
 
-/// METIS seeds the C library's `rand` and draws from it. This keeps the caller's sequence intact.
+/// METIS seeds the C library's `rand` and draws from it. This keeps the caller's sequence intact,
+/// and lets threads take turns, since that state and METIS's signal handlers are the process's.
 class PrivateRandomState {
  public:
   PrivateRandomState() : callers_(initstate(1, state_.data(), state_.size())) {}
@@ -51,6 +53,8 @@ class PrivateRandomState {
   ~PrivateRandomState() { setstate(callers_); }
 
  private:
+  static inline std::mutex turns_;
+  std::scoped_lock<std::mutex> turn_{turns_};
   alignas(int) std::array<char, 128> state_{};
   char* callers_;
 };
