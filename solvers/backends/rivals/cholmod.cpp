@@ -24,7 +24,7 @@ class CholmodNormal final : public Backend, public StatesEffort {
     std::iota(leaves_first.rbegin(), leaves_first.rend(), 0);
     session_.common().quick_return_if_not_posdef = 1;
     session_.common().final_ll = 1;  // LDL^T would pass over a negative pivot
-    ordering_ = has_only_dense_blocks(tree)
+    ordering_ = has_only_dense_blocks(tree) && !leaves_first.empty()
                     ? session_.analyze(std::vector{CHOLMOD_GIVEN}, leaves_first)
                     : session_.analyze(std::vector{CHOLMOD_AMD, CHOLMOD_METIS});
   }

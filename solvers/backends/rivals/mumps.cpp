@@ -77,7 +77,7 @@ class MumpsBackend final : public AugmentedPeer {
                        pivot_threshold(), shifted() ? ", shifted and refined" : "");
   }
 
-  [[nodiscard]] Effort effort() const override { return mumps_->effort(); }
+  [[nodiscard]] Effort effort() const override { return mumps_ ? mumps_->effort() : Effort(); }
 
  private:
   /// MUMPS's default is 0.01. In sparse blocks that delays many pivots, and refinement makes up for

@@ -39,7 +39,8 @@ void AugmentedPeer::analyze(const Tree& tree) {
     for (auto* vector : {&shifts_, &residual_, &correction_}) vector->assign(tree.rows(), 0);
     entries = list_entries();
   });
-  analyze_matrix(std::move(entries));
+  // Presolve may leave nothing, and the libraries take no empty matrix.
+  if (unknowns_ > 0) analyze_matrix(std::move(entries));
 }
 
 AugmentedPeer::Entries AugmentedPeer::list_entries() const {
@@ -117,7 +118,7 @@ std::optional<int> AugmentedPeer::try_factorize(std::span<const double> d,
       *diagonal++ = !delta.empty() && delta[i] > 0 ? delta[i] : shifts_[i];
     }
   }
-  return factorize_matrix(work_);
+  return unknowns_ > 0 ? factorize_matrix(work_) : std::nullopt;
 }
 
 void AugmentedPeer::factorize(std::span<const double> d) {
@@ -153,7 +154,7 @@ void AugmentedPeer::solve_once(std::span<const double> f, std::span<const double
                    : std::ranges::copy(part(f, node, Axis::columns), to).out;
     to = std::ranges::copy(part(g, node, Axis::rows), to).out;
   }
-  solve_in_place(work_);
+  if (unknowns_ > 0) solve_in_place(work_);
   auto from = work_.begin();
   for (const Node& node : tree_->nodes()) {
     if (!node.owned) continue;
