@@ -31,6 +31,14 @@ def test_each_backend_matches_a_dense_solve(name, density):
     assert tree.backward_error(d, b, dy) < 1e-13 < 1e-5 < tree.backward_error(d, b, dy + 0.01)
 
 
+@pytest.mark.parametrize("name", bqbench.backends())
+def test_each_backend_solves_an_lp_of_which_presolve_leaves_nothing(program, name):
+    (program.folder / "gone.lp").write_text(
+        "Minimize\n x - y\nSubject To\n x >= 2\n y <= 5\nEnd\n")
+    program("solve", "gone.lp", "--backend", name, "--out", "out.json")
+    assert bqbench.read_results(program.folder / "out.json")[0]["objective"] == pytest.approx(-3)
+
+
 def test_the_generator_and_the_folder_give_the_programs_instance(program):
     program.records("--block", "3x5", "--fanout", "2x3", "--density", 0.5, "--links", 2,
                     "--seed", 7, "--dump", "dump")
@@ -173,7 +181,7 @@ def test_odd_trees_give_an_answer_or_an_error_in_every_backend(script):
                     backend.analyze(tree)
                     backend.factorize(np.ones(tree.shape[1]))
                     answers += len(backend.solve(np.ones(tree.shape[0]))) == tree.shape[0]
-                except (bqbench.InputError, bqbench.Breakdown, RuntimeError):
+                except (bqbench.InputError, bqbench.Breakdown):
                     pass
             for kind in "feasible", "general", "infeasible", "unbounded":
                 try:
