@@ -2,6 +2,7 @@
 #include <optional>
 
 #include "python/core/answer.hpp"
+#include "python/core/huge_pages.hpp"
 #include "solvers/model/errors.hpp"
 #include "solvers/parallel/mpi.hpp"
 
@@ -12,8 +13,11 @@ using Clock = std::chrono::steady_clock;
 
 /// Another thread may keep the GIL for 5 ms, so a solve does not ask for it at every iteration.
 constexpr auto kSignalInterval = std::chrono::milliseconds(50);
-/// The method holds some twenty vectors.
-constexpr double kSolveBytesPerLine = 160;
+
+/// Roughly: some thirty vectors, and the matrix in its stated and its scaled form.
+double solve_bytes(double rows, double columns, double nonzeros) {
+  return 240 * (rows + columns) + 24 * nonzeros;
+}
 
 py::dict fields_of(std::string_view task, const Iteration& step) {
   py::dict fields;
@@ -79,6 +83,9 @@ class SolveCall {
 
  private:
   LpSolution run(const LinearProgram& lp) {
+    const TreeTotals whole = totals(lp.tree);
+    const HugePageStretch stretch(solve_bytes(whole.rows, whole.columns, whole.nonzeros) /
+                                  lp.tree.comm().size());
     choice_ = named_ ? BackendChoice{{*named_}, {}} : choose_backends(candidates(), lp.tree);
     if (named_) named_->require(lp.tree);
     if (lp.tree.comm().size() == 1 && named_) require_memory(*named_, lp.tree);
@@ -163,6 +170,10 @@ class SolveCall {
 py::dict solve_arrays(const py::tuple& matrix, const py::tuple& vectors, double constant,
                       bool maximize, const py::object& labels, const py::object& request) {
   const auto vector = [&](int index) { return to_vector<double>(vectors[index]); };
+  const double bytes = solve_bytes(matrix[0].cast<int>(), matrix[1].cast<int>(),
+                                   static_cast<double>(py::len(matrix[4])));
+  require_memory(bytes);
+  const HugePageStretch stretch(bytes);
   PlainLp lp{.pattern = to_pattern(matrix),
              .values = to_vector<double>(matrix[4]),
              .cost = vector(0),
@@ -172,7 +183,6 @@ py::dict solve_arrays(const py::tuple& matrix, const py::tuple& vectors, double 
              .row_upper = vector(4),
              .constant = constant,
              .maximize = maximize};
-  require_memory(kSolveBytesPerLine * (1.0 * lp.rows() + lp.columns()));
   std::optional<TreeLabels> stated;
   if (!labels.is_none()) {
     const auto list = [&](int index) { return to_vector<int>(labels[py::int_(index)]); };
