@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "experiments/plan/backends.hpp"
 #include "experiments/runner/calibration.hpp"
 #include "experiments/runner/instructions.hpp"
 #include "experiments/runner/runner.hpp"
@@ -42,14 +43,8 @@ void check_simulation_possible(const Invocation& invocation) {
   }
 }
 
-std::string trace_file(const Settings& flags) {
-  const std::filesystem::path file = std::filesystem::absolute(flags.text("trace"));
-  if (flags.has("out") &&
-      weakly_canonical(file) == weakly_canonical(std::filesystem::absolute(flags.text("out")))) {
-    throw flags.error("trace", "is the file of --out");
-  }
-  flags.blame("trace", [&] { check_output(file, "a trace that bqbench wrote", kTraceOpening); });
-  return file;
+void check_trace_output(const std::filesystem::path& file) {
+  check_output(file, "a trace that bqbench wrote", kTraceOpening);
 }
 
 Experiment::Experiment(const Spec& spec, const std::filesystem::path& out,
@@ -75,14 +70,20 @@ void Experiment::dump_to(const std::string& folder) {
   job->dump = folder;
 }
 
-void Experiment::trace_to(const std::string& file) {
-  const auto size = [&](const Case& one) {
+void Experiment::trace_to(const std::filesystem::path& file) {
+  if (weakly_canonical(absolute(file)) == weakly_canonical(absolute(out_))) {
+    throw InputError("is the file of --out");
+  }
+  check_trace_output(file);
+  const auto traced_ranks = [&](const Case& one) {
     const Placement& place = one.placement;
     const bool runs =
         place.simulated() || one.oversubscribe || launcher_.lack_of_cores(place.ranks).empty();
-    return runs ? place.ranks : 0;
+    return runs && can_trace(one.subject().backend) ? place.ranks : 0;
   };
-  std::ranges::max_element(cases_.rbegin(), cases_.rend(), {}, size)->subject().trace = file;
+  Case& chosen = *std::ranges::max_element(cases_.rbegin(), cases_.rend(), {}, traced_ranks);
+  if (traced_ranks(chosen) == 0) throw InputError("no case of this sweep can be traced here");
+  chosen.subject().trace = absolute(file);
 }
 
 bool Experiment::run(bool name_failures) {

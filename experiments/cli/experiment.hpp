@@ -15,8 +15,8 @@ std::vector<Option> experiment_options();
 
 /// Throws InputError if the flags ask for a simulation that cannot run.
 void check_simulation_possible(const Invocation& invocation);
-/// The file of --trace, once it is known that it may be written.
-std::string trace_file(const Settings& flags);
+/// Throws InputError unless a trace may be written there.
+void check_trace_output(const std::filesystem::path& file);
 
 /// A spec with its result file. Construction checks all that can be checked before the run.
 class Experiment {
@@ -26,7 +26,7 @@ class Experiment {
   /// The one case of the experiment also writes its instance and answer to `folder`.
   void dump_to(const std::string& folder);
   /// The last case with most ranks also writes its timeline to `file`.
-  void trace_to(const std::string& file);
+  void trace_to(const std::filesystem::path& file);
   /// Returns whether no case failed. With `name_failures`, each that does is reported at once.
   bool run(bool name_failures = true);
   [[nodiscard]] const std::string& title() const { return title_; }

@@ -24,7 +24,7 @@ int run_sweep(const Invocation& invocation) {
   }
   Experiment experiment(flagged, flags.text("out", "results/latest/run.json"), invocation);
   if (flags.has("dump")) experiment.dump_to(flags.text("dump"));
-  if (flags.has("trace")) experiment.trace_to(trace_file(flags));
+  if (flags.has("trace")) flags.blame("trace", [&] { experiment.trace_to(flags.text("trace")); });
   const bool all_ok = experiment.run();
   fmt::print("{}", format_results(experiment.results()));
   return all_ok ? kSuccess : kBadAnswer;

@@ -66,7 +66,7 @@ SolveJob job_of(const Invocation& invocation) {
   job.show_remarks = !flags.has("write-mps");  // which shows them first
   if (flags.has("solution")) job.solution_file = fs::absolute(flags.text("solution")).string();
   if (flags.has("duals")) job.duals_file = fs::absolute(flags.text("duals")).string();
-  if (flags.has("trace")) job.trace = trace_file(flags);
+  if (flags.has("trace")) job.trace = fs::absolute(flags.text("trace")).string();
   return job;
 }
 
@@ -90,6 +90,10 @@ Solve run_solve(const SolveJob& job, Placement placement, const Invocation& invo
   const Launcher& launcher = invocation.launcher;
   if (placement.simulated() && !can_simulate(job.backend)) {
     throw invocation.settings.error("simulate", "only the BQ back-ends can be simulated");
+  }
+  if (!job.trace.empty() && !can_trace(job.backend)) {
+    throw invocation.settings.error("trace",
+                                    job.backend + " is another program, and has no timeline");
   }
   if (placement.simulated() || launcher.local()) {
     check_memory(job, placement.simulated() ? 1 : placement.ranks);
@@ -128,6 +132,7 @@ void check_solve_outputs(const Settings& flags) {
   check("solution",
         [](const fs::path& file) { check_output(file, "a solution", kSolutionHeader); });
   check("duals", [](const fs::path& file) { check_output(file, "a file of duals", kDualsHeader); });
+  check("trace", check_trace_output);
   check("write-mps", [](const fs::path& file) {
     check_output(file, "an MPS file that bqbench wrote", kMpsSignature);
   });
@@ -165,8 +170,9 @@ int solve_one(const Invocation& invocation) {
   const SolveJob job = job_of(invocation);
   Placement placement = only_placement(invocation);
   const int ranks = placement.ranks;
-  if (flags.flag("no-solve") && (!flags.has("write-mps") || flags.has("out") ||
-                                 flags.has("solution") || flags.has("duals"))) {
+  if (flags.flag("no-solve") &&
+      (!flags.has("write-mps") || flags.has("out") || flags.has("solution") || flags.has("duals") ||
+       flags.has("trace"))) {
     throw flags.error("no-solve", "needs --write-mps, and goes with no other output");
   }
   check_solve_outputs(flags);

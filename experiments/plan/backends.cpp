@@ -47,4 +47,8 @@ bool can_simulate(const std::string& backend) {
          });
 }
 
+bool can_trace(const std::string& backend) {
+  return std::ranges::count(outside_solver_names(), backend) == 0;
+}
+
 }  // namespace bqbench

@@ -22,4 +22,7 @@ std::string solver_refusal(const std::string& name, int stages, int ranks);
 
 bool can_simulate(const std::string& backend);
 
+/// Outside programs cannot be.
+bool can_trace(const std::string& backend);
+
 }  // namespace bqbench

@@ -104,6 +104,7 @@ def test_ranks_all_is_one_for_each_core(program):
     (["--simulate", "gescher,modern"], "--simulate: takes one value"),
     (["--simulate", "modern", "--backend", "cholmod"], "only the BQ back-ends"),
     (["--trace", "notes.json"], "notes.json"),
+    (["--trace", "s.csv", "--solution", "s.csv"], "is the file of --solution"),
     (["--trace", "s.json", "--out", "s.json"], "is the file of --out")])
 def test_bad_input(program, words, cause):
     (program.folder / "notes.json").write_text("{}")

@@ -13,7 +13,7 @@ def on(count, platform="modern", **parts):
 
 
 @pytest.mark.parametrize("parts, paying, limit", [
-    (lambda n: {"root": 1 / 64}, "beyond 64 do not pay", "the root"),
+    (lambda n: {"root": 1 / 64}, "beyond 64 do not pay", "the work on the root"),
     (lambda n: {"root": 0.001, "messages": n / 4096}, "beyond 64 do not pay", "messages"),
     (lambda n: {"imbalance": 0.1 / n * (n > 1)}, "still pay at 1,024", "imbalance"),
     (lambda n: {"arithmetic": 1 / min(n, 16), "root": 0.001}, "beyond 16 do", "arithmetic")])
