@@ -62,6 +62,9 @@ const std::vector<int>& Allocation::node_cores() const {
                      if (sockets * cores > 0) threads = std::max(threads, cpus / (sockets * cores));
                    },
                .silence_limit = kPatienceForSinfo});
+  // A job that asked for fewer threads, as by --hint=nomultithread, has only those counted.
+  const std::int64_t asked = parse_integer(variable("SLURM_THREADS_PER_CORE")).value_or(0);
+  if (asked > 0 && asked < threads) threads = static_cast<int>(asked);
   for (const int cpus : node_cpus_) node_cores_.push_back(std::max(1, cpus / threads));
   return node_cores_;
 }

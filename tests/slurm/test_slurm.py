@@ -1,5 +1,5 @@
-"""The cluster commands of the manual, on real slurmctld and two slurmd. `./run try slurm` runs this
-as root, with a network of its own that has loopback alone."""
+"""The cluster commands of the manual, on real slurmctld and three slurmd. `./run try slurm` runs
+this as root, with a network of its own that has loopback alone."""
 
 import json
 import os
@@ -15,6 +15,7 @@ import pytest
 
 SMALL = ["--block", "4x6", "--kk", "3", "--k", "5", "--repetitions", "2", "--rounds", "1"]
 QUICK = ["--quick", "--backend", "bq-mpi"]
+NODES = ("n1", "n2", "smt")
 CONFIGURATION = """
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
@@ -34,7 +35,9 @@ SchedulerParameters=batch_sched_delay=0,sched_interval=1
 ReturnToService=2
 NodeName=n1 NodeHostname=localhost NodeAddr=127.0.0.1 Port=17001 Sockets=1 CoresPerSocket=2
 NodeName=n2 NodeHostname=localhost NodeAddr=127.0.0.1 Port=17002 Sockets=1 CoresPerSocket=2
-PartitionName=all Nodes=ALL Default=YES
+NodeName=smt NodeHostname=localhost NodeAddr=127.0.0.1 Port=17003 CoresPerSocket=2 ThreadsPerCore=2
+PartitionName=all Nodes=n1,n2 Default=YES
+PartitionName=threads Nodes=smt
 """
 
 
@@ -54,7 +57,7 @@ def cluster(tmp_path_factory):
     if [name for _, name in socket.if_nameindex()] != ["lo"]:
         pytest.skip("Slurm listens on every interface; use ./run try slurm")
     home = tmp_path_factory.mktemp("slurm")
-    for node in ("n1", "n2"):
+    for node in NODES:
         (home / f"tmp-{node}").mkdir()
     (home / "slurm.conf").write_text(CONFIGURATION.format(home=home))
     (home / "munge.key").write_bytes(os.urandom(128))
@@ -69,8 +72,8 @@ def cluster(tmp_path_factory):
     try:
         wait_until((home / "munge.socket").exists)
         daemons += [subprocess.Popen(words) for words in (
-            ["slurmctld", "-D"], ["slurmd", "-D", "-N", "n1"], ["slurmd", "-D", "-N", "n2"])]
-        wait_until(lambda: output("sinfo", "-hN", "-o%t").split() == ["idle"] * 2)
+            ["slurmctld", "-D"], *(["slurmd", "-D", "-N", node] for node in NODES))]
+        wait_until(lambda: output("sinfo", "-hN", "-o%t").split() == ["idle"] * len(NODES))
         yield
     finally:
         for daemon in reversed(daemons):
@@ -98,6 +101,19 @@ def test_nodes_fill_one_after_another_and_shared_cores_are_not_called_measured(p
     assert [r["mode"] for r in ran] == ["measured"] * 2 + ["oversubscribed"] * 2
     assert len({seat["cpus"] for seat in ran[1]["seats"]}) == 2
     assert "4 cores of the allocation" in too_many["reason"]
+
+
+@pytest.mark.parametrize("job", [["--exclusive"], ["-n2", "--hint=nomultithread"]])
+def test_a_rank_gets_a_whole_core_where_cores_have_two_threads(program, job):
+    """This host need not have such cores, so Slurm's own account of the step is the witness."""
+    (program.folder / "note.sh").write_text(
+        'scontrol show step "$SLURM_JOB_ID.$SLURM_STEP_ID" >> steps; exec "$@"')
+    launcher = "srun --ntasks={ranks} sh note.sh"
+    program("run", *SMALL, "--ranks", "2,3", "--launcher", launcher, "--out", "out.json",
+            before=["salloc", "--partition=threads", *job])
+    two, three = program.results()["records"]
+    assert two["status"] == "ok" and "2 cores of the allocation" in three["reason"]
+    assert set(re.findall(r" CPUs=(\d+)", (program.folder / "steps").read_text())) == {"4"}
 
 
 @pytest.mark.parametrize("before, words", [
