@@ -20,7 +20,7 @@ std::vector<std::string> backends_of(const Settings& sweep, const std::string& f
       for (const BackendInfo& info : program_backends().all()) names.push_back(info.name);
     } else {
       names.push_back(sweep.blame("backend", [&] {
-        const std::string found = solver_info(name).name;
+        std::string found = solver_info(name).name;
         if (solves || is_backend(found)) return found;
         throw InputError(found + " takes whole solves only; see --solve");
       }));

@@ -46,8 +46,8 @@ std::vector<std::string> cells_of(std::string_view line, char separator) {
 }
 
 std::optional<KnownAnswer> known_answer(const std::string& cell, const LineReader& lines) {
-  const std::string word = lower_case(cell);
-  if (word.empty() || word == "-") return std::nullopt;
+  const std::string word = replaced(lower_case(cell), "\xe2\x88\x92", "-");  // a typeset minus
+  if (std::set<std::string>{"", "-", "na", "n/a", "nan"}.contains(word)) return std::nullopt;
   if (word == "infeasible" || word == "unbounded") return KnownAnswer{word};
   const std::optional<double> value = parse_real(word);
   if (value && std::isfinite(*value)) return KnownAnswer{.objective = value};
@@ -61,12 +61,17 @@ std::vector<ListedProblem> read_problem_table(const fs::path& table) {
     while (found && lines.words().front().starts_with('#')) found = lines.next();
     return found;
   };
-  const std::string heading = next_row() ? lower_case(lines.line()) : "";
-  const std::size_t first = heading.find_first_of("\t,;");
-  const char separator = first == std::string::npos ? '\t' : heading[first];
-  const std::vector<std::string> columns = cells_of(heading, separator);
-  if (std::ranges::count(columns, "stoch") + std::ranges::count(columns, "file") == 0) {
-    lines.fail("the first line of a table must name the columns core, time and stoch, or file");
+  char separator = 0;
+  std::vector<std::string> columns;
+  while (std::ranges::count(columns, "stoch") + std::ranges::count(columns, "file") == 0) {
+    if (!next_row()) {
+      throw lines.error_at(0,
+                           "is no table: no line names the columns core, time and stoch, or file");
+    }
+    const std::string heading = lower_case(lines.line());
+    const std::size_t first = heading.find_first_of("\t,;");
+    separator = first == std::string::npos ? '\t' : heading[first];
+    columns = cells_of(heading, separator);
   }
   std::vector<ListedProblem> rows;
   while (next_row()) {

@@ -72,9 +72,10 @@ def test_a_folder_gives_the_profile_and_the_tables(program, faulty):
 
 @pytest.mark.parametrize("save", [
     lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    lambda text: ("My problems\n" + text.replace("-", "−")).encode(),
     lambda text: gzip.compress(("# mine\n\n" + text).encode()),
     lambda text: ('"' + text.replace("\t", '","').replace("\n", '"\n"') + '"').encode("utf-8-sig"),
-], ids=["utf-16", "gzip", "csv"])
+], ids=["utf-16", "typeset", "gzip", "csv"])
 def test_a_table_as_people_save_it(program, save):
     copy_problem("lazycons", program.folder / "data/my, own")
     (program.folder / "data/list").write_bytes(save(
@@ -85,7 +86,7 @@ def test_a_table_as_people_save_it(program, save):
 
 
 @pytest.mark.parametrize("text, message", [
-    ("name\toptimum\n", "list:1: the first line"), ("", "the first line"),
+    ("name\toptimum\n", "list: is no table"), ("", "is no table"),
     ("file\toptimum\n", "holds no"), ("file\toptimum\np.sto\t1,5\n", "list:2: the optimum '1,5'"),
     ("file\toptimum\n\nmissing.sto\t1\n", "list:3: "), ("file,sense\np.sto,up\n", "the sense"),
     ("file,optimum\np.sto,1,5\n", "more cells")])
