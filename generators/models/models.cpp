@@ -102,6 +102,9 @@ LinearProgram model_lp(const Model& model, std::span<const int> fanout, std::uin
     return NodeBlocks{own[depth[id]].with({}), link[depth[id]].with(factors_of(id))};
   };
   LinearProgram lp{Tree(shape, blocks, comm, split), {}, {}, {}, {}, {}, {}};
+  lp.probability.reserve(lp.tree.nodes().size());
+  for (auto* vector : {&lp.cost, &lp.lower, &lp.upper}) vector->reserve(lp.tree.columns());
+  for (auto* vector : {&lp.row_lower, &lp.row_upper}) vector->reserve(lp.tree.rows());
   for (const Node& node : lp.tree.nodes()) {
     lp.probability.push_back(probability[node.depth]);
     append_node(stages[node.depth], factors_of(node.id), lp);

@@ -29,6 +29,7 @@ struct Asset {
 std::vector<double> draw_returns(std::span<const Asset> assets, RandomStream& random) {
   const double market = random.uniform(-1, 1);
   std::vector<double> factors;
+  factors.reserve(assets.size() + 1);
   for (const Asset& asset : assets) {
     const double move = 0.6 * market + 0.8 * random.uniform(-1, 1);
     factors.push_back(1 + asset.mean_return + asset.spread * move);

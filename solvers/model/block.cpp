@@ -10,16 +10,26 @@
 
 namespace bqbench {
 
+const std::shared_ptr<const Pattern> Block::kDense;
+
 Block::Block(int rows, int columns, std::shared_ptr<const Pattern> pattern,
              std::span<const double> values)
-    : rows_(rows), columns_(columns), pattern_(std::move(pattern)) {
-  if (rows < 0 || columns < 0 || values.size() != this->values().size()) {
+    : rows_(rows), columns_(columns) {
+  const std::size_t size =
+      pattern ? pattern->row_index.size() : static_cast<std::size_t>(rows) * columns;
+  if (rows < 0 || columns < 0 || values.size() != size) {
     throw InputError(fmt::format("{} values do not fit a {}x{} {} block", values.size(), rows,
-                                 columns, pattern_ ? "sparse" : "dense"));
+                                 columns, pattern ? "sparse" : "dense"));
   }
-  auto storage = std::make_shared<double[]>(values.size());
-  std::ranges::copy(values, storage.get());
-  values_ = std::move(storage);
+  void* memory = ::operator new(sizeof(Storage) + values.size_bytes());
+  storage_ = new (memory) Storage{1, size, std::move(pattern)};
+  std::uninitialized_copy(values.begin(), values.end(), reinterpret_cast<double*>(storage_ + 1));
+}
+
+void Block::release() noexcept {
+  if (storage_->owners.fetch_sub(1, std::memory_order_acq_rel) > 1) return;
+  std::destroy_at(storage_);
+  ::operator delete(storage_);
 }
 
 Block Block::dense(int rows, int columns, std::span<const double> column_major) {
@@ -38,26 +48,27 @@ Block Block::sparse(std::shared_ptr<const Pattern> pattern, std::span<const doub
 }
 
 Block Block::to_dense() const {
-  if (!pattern_) return *this;
+  if (!pattern()) return *this;
   std::vector<double> entries(static_cast<std::size_t>(rows_) * columns_);
   for_each([&](int i, std::size_t j, double value) { entries[i + j * rows_] += value; });
   return dense(rows_, columns_, entries);
 }
 
 void Block::add_product(const double* x, double* y) const {
-  if (pattern_) {
+  if (pattern()) {
     for_each([&](int i, int j, double value) { y[i] += value * x[j]; });
   } else if (rows_ > 0) {
-    cblas_dgemv(CblasColMajor, CblasNoTrans, rows_, columns_, 1, values_.get(), rows_, x, 1, 1, y,
+    cblas_dgemv(CblasColMajor, CblasNoTrans, rows_, columns_, 1, values().data(), rows_, x, 1, 1, y,
                 1);
   }
 }
 
 void Block::add_transposed_product(const double* y, double* x) const {
-  if (pattern_) {
+  if (pattern()) {
     for_each([&](int i, int j, double value) { x[j] += value * y[i]; });
   } else if (rows_ > 0) {
-    cblas_dgemv(CblasColMajor, CblasTrans, rows_, columns_, 1, values_.get(), rows_, y, 1, 1, x, 1);
+    cblas_dgemv(CblasColMajor, CblasTrans, rows_, columns_, 1, values().data(), rows_, y, 1, 1, x,
+                1);
   }
 }
 

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace bqbench {
@@ -22,27 +24,43 @@ struct Pattern {
 class Block {
  public:
   Block() = default;
+  Block(const Block& other)
+      : rows_(other.rows_), columns_(other.columns_), storage_(other.storage_) {
+    if (storage_ != nullptr) storage_->owners.fetch_add(1, std::memory_order_relaxed);
+  }
+  Block(Block&& other) noexcept { swap(other); }
+  Block& operator=(Block other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~Block() {
+    if (storage_ != nullptr) release();
+  }
+
   static Block dense(int rows, int columns, std::span<const double> column_major);
   static Block sparse(std::shared_ptr<const Pattern> pattern, std::span<const double> values);
 
   [[nodiscard]] int rows() const { return rows_; }
   [[nodiscard]] int columns() const { return columns_; }
   /// Null for a dense block.
-  [[nodiscard]] const std::shared_ptr<const Pattern>& pattern() const { return pattern_; }
+  [[nodiscard]] const std::shared_ptr<const Pattern>& pattern() const {
+    return storage_ != nullptr ? storage_->pattern : kDense;
+  }
   [[nodiscard]] std::span<const double> values() const {
-    return {values_.get(),
-            pattern_ ? pattern_->row_index.size() : static_cast<std::size_t>(rows_) * columns_};
+    if (storage_ == nullptr) return {};
+    return {reinterpret_cast<const double*>(storage_ + 1), storage_->size};
   }
 
   /// Calls `visit(row, column, value)` in the order of `values()`. Only as part of its caller can
   /// it inline a visitor that is compiled for a wider instruction set.
   template <class Visit>
   [[gnu::always_inline]] void for_each(Visit visit) const {
-    const double* value = values_.get();
+    const double* value = values().data();
+    const Pattern* sparse = pattern().get();
     for (int j = 0; j < columns_; ++j) {
-      if (pattern_) {
-        for (int p = pattern_->column_start[j]; p < pattern_->column_start[j + 1]; ++p) {
-          visit(pattern_->row_index[p], j, *value++);
+      if (sparse) {
+        for (int p = sparse->column_start[j]; p < sparse->column_start[j + 1]; ++p) {
+          visit(sparse->row_index[p], j, *value++);
         }
       } else {
         for (int i = 0; i < rows_; ++i) visit(i, j, *value++);
@@ -58,13 +76,27 @@ class Block {
   void add_transposed_product(const double* y, double* x) const;
 
  private:
+  /// The values follow it in one allocation. A tree has three blocks for each of millions of nodes,
+  /// so a block counts its owners itself, and takes no more room than a `shared_ptr` would.
+  struct Storage {
+    std::atomic<std::size_t> owners;
+    std::size_t size;
+    std::shared_ptr<const Pattern> pattern;
+  };
+  static const std::shared_ptr<const Pattern> kDense;
+
   Block(int rows, int columns, std::shared_ptr<const Pattern> pattern,
         std::span<const double> values);
+  void release() noexcept;
+  void swap(Block& other) noexcept {
+    std::swap(rows_, other.rows_);
+    std::swap(columns_, other.columns_);
+    std::swap(storage_, other.storage_);
+  }
 
   int rows_ = 0;
   int columns_ = 0;
-  std::shared_ptr<const Pattern> pattern_;
-  std::shared_ptr<const double[]> values_;
+  Storage* storage_ = nullptr;
 };
 
 }  // namespace bqbench

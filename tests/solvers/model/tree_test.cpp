@@ -41,6 +41,20 @@ TEST(Block, RefusesIndicesOutsideIt) {
   EXPECT_THROW(Block::dense(2, 2, std::vector{1.0}), InputError);
 }
 
+TEST(Block, CopiesShareTheirStorageUntilTheLastIsGone) {
+  const auto pattern = std::make_shared<const Pattern>(Pattern{2, 1, {0, 1}, {1}});
+  std::vector<Block> copies(3, Block::sparse(pattern, std::vector{7.0}));
+  EXPECT_EQ(copies[0].values().data(), copies[2].values().data());
+  copies[1] = copies[0];
+  Block last = std::move(copies[1]);
+  copies.clear();
+  EXPECT_THAT(last.to_dense().values()[1], 7);
+  EXPECT_EQ(pattern.use_count(), 2);
+  last = {};
+  EXPECT_EQ(pattern.use_count(), 1);
+  EXPECT_EQ(last.pattern(), nullptr);
+}
+
 TEST(ParallelTree, ARankBuildsOnlyItsLeavesAndTheirAncestors) {
   std::set<int> built;
   const Tree tree(
