@@ -92,6 +92,9 @@ std::vector<int> nested_dissection(const Graph& graph, int own) {
     std::vector<idx_t> inverse(size);
     std::array<idx_t, METIS_NOPTIONS> options{};
     METIS_SetDefaultOptions(options.data());
+    // Twice the default imbalance allows smaller separators. Chosen by trial: it took 7% off the
+    // factors of two grids, and left five other problems' within 2%.
+    options[METIS_OPTION_UFACTOR] = 400;
     const PrivateRandomState random_state;
     if (METIS_NodeND(&size, start.data(), neighbours.data(), nullptr, options.data(), order.data(),
                      inverse.data()) != METIS_OK) {
