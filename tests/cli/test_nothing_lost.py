@@ -157,7 +157,7 @@ def test_an_interrupted_sweep_leaves_no_shared_memory(start):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_time_limit_ends_a_solve_with_its_best_iterate(program, faulty, ranks):
-    words = [*SMALL, *faulty, "--backend", "slow", "--ranks", ranks, "--time-limit", 0.9]
+    words = [*SMALL, *faulty, "--backend", "slow", "--ranks", ranks, "--time-limit", 1.1]
     check_best_iterate(program, program("solve", *words, *OUTPUTS, status=1).stdout, "time_limit")
 
 

@@ -38,6 +38,11 @@ def test_the_profile_and_the_means_count_each_kind_of_failure(study):
     assert "over 30.0× on d" in sentence
 
 
+def test_an_optimum_past_the_limit_counts_as_a_time_limit(study):
+    [held] = problems.of(study(result([], "problems", [run("auto", "a", 61), run("b", "a", 59)])))
+    assert held.ratios("auto") == {} and problems.outcome(held.problems["a"]["auto"]).text == "> 60"
+
+
 def test_the_users_problems_have_a_profile(study):
     records = [record(backend, 1, named(problem), time=1 + place) for problem in range(16)
                for place, backend in enumerate(("bq-sparse", "cholmod-kkt", "mumps", "mine"))]

@@ -130,7 +130,7 @@ def outcome(solve: Solve | None) -> Cell:
         return NO_VALUE
     if solve.solved:
         return number(solve.seconds, units.digits)
-    if solve.status == "time_limit" and solve.time_limit:
+    if solve.overran and solve.time_limit:
         return Cell(f"> {solve.time_limit:g}", tone="mixed")
     tone = "absent" if solve.status == "skipped" else "bad"
     return Cell(solve.status.replace("_", " "), tone=tone)
@@ -169,7 +169,7 @@ def _against_outside(held: Tournament, solver: str, outside: Sequence[str]) -> s
     for problem, times in held.times.items():
         best = min(times[other] for other in outside)
         limits = [run.time_limit for other in outside if (run := held.problems[problem].get(other))
-                  and run.status == "time_limit" and run.time_limit]
+                  and run.overran and run.time_limit]
         if max(best, times[solver]) < math.inf:
             gains[problem] = best / times[solver]
         elif times[solver] < math.inf and limits:

@@ -283,7 +283,13 @@ class Solve:
 
     @property
     def solved(self) -> bool:
-        return self.status == self.known_status
+        return self.status == self.known_status and not self.overran
+
+    @property
+    def overran(self) -> bool:
+        """Our method may end its last iteration past the limit, where an outside one is stopped."""
+        late = (self.seconds or 0) > (self.time_limit or math.inf)
+        return self.status == "time_limit" or late and self.status == self.known_status
 
     @property
     def share(self) -> float | None:
