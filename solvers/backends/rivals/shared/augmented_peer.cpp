@@ -165,7 +165,10 @@ void AugmentedPeer::solve_once(std::span<const double> f, std::span<const double
   for (const Wave& wave : tree_->waves()) {
     if (!wave.shared()) continue;
     const Team team(comm(), wave.holders);
-    if (!dx.empty()) team.broadcast(part(dx, tree_->nodes(wave), Axis::columns));
+    // A wanted dx is empty too on a rank with no columns, so all must skip a wave with none.
+    if (!dx.empty() && !part(dx, tree_->nodes(wave), Axis::columns).empty()) {
+      team.broadcast(part(dx, tree_->nodes(wave), Axis::columns));
+    }
     team.broadcast(part(dy, tree_->nodes(wave), Axis::rows));
   }
 }

@@ -28,7 +28,7 @@ class PatternNumbers {
 
  private:
   using Content = std::tuple<int, int, const std::vector<int>&, const std::vector<int>&>;
-  const Pattern dense_;
+  Pattern dense_;
   std::map<std::tuple<int, int, const Pattern*>, int> by_pointer_;
   std::map<Content, int> by_content_;
 };

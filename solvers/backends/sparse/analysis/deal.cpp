@@ -59,8 +59,8 @@ double deal_out(Deal& deal, const Panels& panels, const PanelForest& forest) {
     deal.owner[p] = deal.owners.first + static_cast<int>(least - load.begin());
   };
   for (const int p : roots) give(p, forest.flops_below[p]);
-  for (auto p = deal.bottom.rbegin(); p != deal.bottom.rend(); ++p) {
-    if (!is_root(*p)) deal.owner[*p] = deal.owner[forest.parent[*p]];
+  for (int p = panels.first_schur - 1; p >= 0; --p) {
+    if (!at_top(p) && !is_root(p)) deal.owner[p] = deal.owner[forest.parent[p]];
   }
   double waiting = 0;  // all wait while a top panel is summed and factorized
   for (const int p : deal.top) {

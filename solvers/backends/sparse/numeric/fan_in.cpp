@@ -120,12 +120,14 @@ void FanIn::solve_down(const SolveVectors& vectors) const {
   const std::span<double> solution(room_.by_position, front_.unknowns.pivots);
   std::copy_n(room_.links, front_.unknowns.links(), solution.end());
   if (deal_.owners.contains(comm_.rank())) {
-    for (auto p = deal_.top.rbegin(); p != deal_.top.rend(); ++p) {
-      substitute(kernels_.backward, *p);
-      exchange(*p, [&](const RootedTeam& team) { team.broadcast(part_of(*p)); });
+    for (std::size_t k = deal_.top.size(); k-- > 0;) {
+      const int p = deal_.top[k];
+      substitute(kernels_.backward, p);
+      exchange(p, [&](const RootedTeam& team) { team.broadcast(part_of(p)); });
     }
-    for (auto p = deal_.bottom.rbegin(); p != deal_.bottom.rend(); ++p)
-      substitute(kernels_.backward, *p);
+    for (std::size_t k = deal_.bottom.size(); k-- > 0;) {
+      substitute(kernels_.backward, deal_.bottom[k]);
+    }
   }
   keep_own_parts();
   sweep_.communicate(wave_,

@@ -111,7 +111,14 @@ TEST_P(ParallelShiftingPeer, SolvesAConsistentSystemWithDependentRows) {
 TEST_P(ParallelAugmentedPeer, SolvesTheRegularizedSystem) {
   constexpr double kDelta = 1e-3;
   auto& backend = dynamic_cast<AugmentedBackend&>(*backend_);
-  for (const Tree& tree : {dense_tree(), dependent_tree()}) {
+  const auto ones = [](int rows, int columns) {
+    return Block::dense(rows, columns, std::vector(std::size_t{1} * rows * columns, 1.0));
+  };
+  const auto blocks = [&](int id) {
+    return id == 0 ? NodeBlocks{ones(1, 0), {}} : NodeBlocks{ones(1, 2), ones(1, 0), ones(1, 2)};
+  };
+  const Tree no_linking_columns({{-1, 0}, {1, 1}, {0, 2}}, blocks, comm_);  // some ranks have none
+  for (const Tree& tree : {dense_tree(), dependent_tree(), no_linking_columns}) {
     const Instance instance = random_instance(tree, 1);
     const std::vector<double> f = random_instance(tree, 2).d;
     std::vector<double> dx(tree.columns());
