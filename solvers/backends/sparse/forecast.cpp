@@ -82,13 +82,14 @@ Prediction predict(const Census& census) {
   constexpr double kSurelySparse = 0.05;  // even with all its fill, it keeps up on such blocks
   constexpr double kFewFlops = 5e4;       // an analysis takes longer than all factorizations
   const double density = census.nonzeros / std::max(1.0, census.block_entries);
+  const bool tiny = census.dense_flops < kFewFlops;
   const double share =
-      density * density * std::min(1.0, census.normal_flops() / std::max(1.0, census.dense_flops));
+      density * density * (tiny ? 1 : std::min(1.0, census.normal_flops() / census.dense_flops));
   Prediction least{share * census.dense_flops, share * sizeof(double) * census.dense_entries,
                    share * seconds_of(kMostLanes, census.dense_flops, census.dense_entries, 0,
                                       census.rows + census.columns),
                    true};
-  if (density <= kSurelySparse || (census.sparse && census.dense_flops < kFewFlops)) return least;
+  if (density <= kSurelySparse || tiny) return least;
   least.look_closer = [least, census](const Tree& tree) {
     try {
       return predict_by_analysis(tree, census);
