@@ -9,7 +9,7 @@
 #include "experiments/system/interrupts.hpp"
 #include "experiments/worker/lp_solver.hpp"
 #include "experiments/worker/solve_meter.hpp"
-#include "solvers/backends/augmented_backend.hpp"
+#include "solvers/backends/chunked_backend.hpp"
 
 namespace bqbench {
 namespace {
@@ -63,10 +63,13 @@ class Timed : public Interface {
   }
   Lap solving() {
     ++result_.substitutions;
+    return substituting();
+  }
+  Lap substituting() {
     meter_.enter(Phase::substitute, name_);
     return Lap(meter_);
   }
-  Interface& inner() { return static_cast<Interface&>(*inner_); }
+  [[nodiscard]] Interface& inner() const { return static_cast<Interface&>(*inner_); }
 
  private:
   std::unique_ptr<Backend> inner_;
@@ -76,18 +79,35 @@ class Timed : public Interface {
   Solve& result_;
 };
 
-class TimedAugmented final : public Timed<AugmentedBackend> {
+template <class Interface>
+class TimedAugmented : public Timed<Interface> {
  public:
-  using Timed::Timed;
+  using Timed<Interface>::Timed;
 
   void factorize_regularized(std::span<const double> d, std::span<const double> delta) override {
-    const Lap lap = factorizing();
-    inner().factorize_regularized(d, delta);
+    const Lap lap = this->factorizing();
+    this->inner().factorize_regularized(d, delta);
   }
   void solve_augmented(std::span<const double> f, std::span<const double> g, std::span<double> dx,
                        std::span<double> dy) override {
+    const Lap lap = this->solving();
+    this->inner().solve_augmented(f, g, dx, dy);
+  }
+};
+
+/// Its times include what the method does to each chunk on the way.
+class TimedChunked final : public TimedAugmented<ChunkedBackend> {
+ public:
+  using TimedAugmented::TimedAugmented;
+
+  [[nodiscard]] std::span<const Chunk> chunks() const override { return inner().chunks(); }
+  void go_up(ChunkClient& client, bool factorize) override {
+    const Lap lap = factorize ? factorizing() : substituting();
+    inner().go_up(client, factorize);
+  }
+  void go_down(ChunkClient& client) override {
     const Lap lap = solving();
-    inner().solve_augmented(f, g, dx, dy);
+    inner().go_down(client);
   }
 };
 
@@ -97,8 +117,12 @@ void time_backend(BackendInfo& info, const Worker& worker, SolveMeter& meter, So
     options.progress = worker.report;
     options.observer = meter.backend_observer();
     std::unique_ptr<Backend> inner = create(options);
+    if (dynamic_cast<ChunkedBackend*>(inner.get()) != nullptr) {
+      return std::make_unique<TimedChunked>(std::move(inner), name, worker, meter, result);
+    }
     if (dynamic_cast<AugmentedBackend*>(inner.get()) != nullptr) {
-      return std::make_unique<TimedAugmented>(std::move(inner), name, worker, meter, result);
+      return std::make_unique<TimedAugmented<AugmentedBackend>>(std::move(inner), name, worker,
+                                                                meter, result);
     }
     return std::make_unique<Timed<Backend>>(std::move(inner), name, worker, meter, result);
   };

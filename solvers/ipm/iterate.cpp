@@ -1,5 +1,7 @@
 #include "solvers/ipm/iterate.hpp"
 
+#include <algorithm>
+
 #include "solvers/ipm/search.hpp"
 
 namespace bqbench {
@@ -19,7 +21,11 @@ IterateSystem system_at_mu(const LinearProgram& lp, double mu,
       search.run([&] { return search.method()->state().mu <= mu; }, ipm::Search::Effort::quick);
   if (search.method() == nullptr) throw ipm::NumericalFailure(end.reason);
   IterateSystem system{search.form().tree, {}, {}, search.method()->state().mu, 0, end.iterations};
-  system.d_ratio = search.method()->normal_equations(system.d, system.b);
+  search.method()->normal_equations(system.d, system.b);
+  const auto [least, most] = system.d.empty()
+                                 ? std::ranges::minmax_result<double>{ipm::kInfinity, 0.0}
+                                 : std::ranges::minmax(system.d);
+  system.d_ratio = std::max(1.0, lp.tree.comm().max(most) / lp.tree.comm().min(least));
   return system;
 }
 

@@ -35,10 +35,7 @@ Search::Search(const Problem& problem, std::span<const BackendInfo> backends,
       backends_(backends),
       options_(options),
       task_(task),
-      presolve_(problem, options.presolve),
-      form_(presolve_.reduced()) {
-  presolve_.release_reduced();
-}
+      prepared_(std::make_unique<Prepared>(problem, options.presolve)) {}
 
 LpSolution Search::run(const std::function<bool()>& arrived, Effort effort, const Prover& prover) {
   LpSolution proof;
@@ -70,7 +67,7 @@ LpSolution Search::run(const std::function<bool()>& arrived, Effort effort, cons
 
     std::string failure;
     const auto mended = [&](const std::exception& cause, bool broke_down) {
-      failure = fmt::format("{}, at mu = {:.1e}: {}", system_->backend_name(),
+      failure = fmt::format("{}, at mu = {:.1e}: {}", solver().backend_name(),
                             method_ ? method_->state().mu : 0, cause.what());
       return mend_linear_algebra(broke_down);
     };
@@ -92,15 +89,21 @@ LpSolution Search::run(const std::function<bool()>& arrived, Effort effort, cons
 }
 
 void Search::start() {
-  if (!system_) system_ = std::make_unique<NewtonSystem>(form_, backends_);
-  method_ = std::make_unique<PredictorCorrector>(form_, *system_, regularization_, magnified_);
-  progress_ = std::make_unique<Progress>(method_->state(), form_.constant);
+  auto& [presolve, form, linear, lp] = *prepared_;
+  if (!linear) linear = std::make_unique<LinearSolver>(form.tree, backends_);
+  if (!lp) {
+    lp = std::make_unique<LaidOutLp>(presolve.reduced(), form, linear->chunks());
+    presolve.release_reduced();
+    form.release_activity();
+  }
+  method_ = std::make_unique<PredictorCorrector>(*lp, *linear, regularization_, magnified_);
+  progress_ = std::make_unique<Progress>(method_->state(), form.constant);
 }
 
 void Search::step() {
-  const bool can_regularize = system_->regularized() && regularization_.rho.can_rise();
+  const bool can_regularize = solver().regularized() && regularization_.rho.can_rise();
   const double last_limit = can_regularize ? kBadError : kUselessError;
-  const Iteration taken = method_->step(system_->is_last_backend() ? last_limit : kPoorError);
+  const Iteration taken = method_->step(solver().is_last_backend() ? last_limit : kPoorError);
   ++iterations_;
   if (options_.observer) options_.observer(task_, taken);
   progress_->note(taken, method_->state(), method_->relative_complementarity(), options_.tolerance);
@@ -108,15 +111,15 @@ void Search::step() {
 
 /// Changes how the Newton system is solved, so that the same step can be tried again.
 bool Search::mend_linear_algebra(bool broke_down) {
-  if (system_->next_backend()) return true;
-  if (system_->regularized()) {
+  if (solver().next_backend()) return true;
+  if (solver().regularized()) {
     if (!regularization_.rho.can_rise()) return false;
     regularization_.raise(broke_down);
     return true;
   }
   // If D is still benign, or the last back-end of several fails too, A's rows must be dependent.
   if (method_ && method_->state().number > 1 && backends_.size() == 1) return false;
-  system_->regularize();
+  solver().regularize();
   return true;
 }
 
@@ -133,7 +136,7 @@ bool Search::start_further_inside() {
   const auto [of_x, of_y] = method_->outgrowth();
   magnified_.primal *= std::clamp(of_x, 1.0, kMostMagnification);
   magnified_.dual *= std::clamp(std::max(of_x, of_y), kLeastMagnification, kMostMagnification);
-  regularization_ = Regularization(system_->is_precise());
+  regularization_ = Regularization(solver().is_precise());
   method_ = nullptr;
   return true;
 }
@@ -141,19 +144,20 @@ bool Search::start_further_inside() {
 /// With the last back-end alone, since a less accurate one may lead to a point from which none
 /// makes progress. After that, in double-double.
 bool Search::start_again() {
-  if (iterations_ >= options_.max_iterations || system_->is_precise()) return false;
-  if (backends_.size() > 1) {
-    backends_ = backends_.last(1);
-    regularization_ = Regularization();
-    system_ = nullptr;
-  } else {
-    if (!backends_.back().extends_precision) return false;
-    std::unique_ptr<AugmentedBackend> precise = precise_backend(form_.tree);
+  if (iterations_ >= options_.max_iterations || solver().is_precise()) return false;
+  const bool precisely = backends_.size() == 1;
+  if (precisely && !backends_.back().extends_precision) return false;
+  if (method_) method_->release_directions();
+  auto fresh = std::make_unique<Prepared>(problem_, options_.presolve);
+  if (precisely) {
+    std::unique_ptr<AugmentedBackend> precise = precise_backend(fresh->form.tree);
     if (!precise) return false;
-    regularization_ = Regularization(true);
-    system_ = std::make_unique<NewtonSystem>(form_, std::move(precise));
+    fresh->solver = std::make_unique<LinearSolver>(fresh->form.tree, std::move(precise));
   }
   method_ = nullptr;
+  prepared_ = std::move(fresh);
+  backends_ = backends_.last(1);
+  regularization_ = Regularization(precisely);
   magnified_ = {};
   magnifications_ = 0;
   return true;
@@ -162,7 +166,7 @@ bool Search::start_again() {
 std::optional<LpStatus> Search::asked_to_stop() const {
   if (!options_.stop) return std::nullopt;
   const std::optional<LpStatus> own = options_.stop();
-  const double agreed = form_.tree.comm().max(own ? static_cast<int>(*own) : -1);
+  const double agreed = problem_.tree->comm().max(own ? static_cast<int>(*own) : -1);
   return agreed < 0 ? std::nullopt : std::optional(static_cast<LpStatus>(agreed));
 }
 
@@ -193,8 +197,11 @@ bool Search::is_optimal() {
   return false;
 }
 
-LpSolution Search::solution(LpStatus status, std::string reason) const {
-  LpSolution solution = best_ ? *best_ : iterate();
+LpSolution Search::solution(LpStatus status, std::string reason) {
+  // An optimum ends the search, so it needs no copy.
+  LpSolution solution = !best_                        ? iterate()
+                        : status == LpStatus::optimal ? std::move(*best_)
+                                                      : *best_;
   if (status == LpStatus::numerical_failure) {
     reason += "; " + diagnose(problem_, judge(solution), options_.tolerance);
   } else if (!best_) {
@@ -207,16 +214,18 @@ LpSolution Search::solution(LpStatus status, std::string reason) const {
 }
 
 LpSolution Search::iterate() const {
-  const Point none;
-  const Point& point = method_ ? method_->point() : none;
-  LpSolution solution{.x = form_.original_x(point.x), .y = form_.original_y(point.y)};
-  presolve_.undo(solution.x, solution.y);
+  const Layout* layout = method_ ? &prepared_->lp->layout : nullptr;
+  if (method_) method_->release_directions();
+  LpSolution solution{
+      .x = form().original_x(layout, method_ ? method_->point().x : std::span<const double>()),
+      .y = form().original_y(layout, method_ ? method_->point().y : std::span<const double>())};
+  prepared_->presolve.undo(solution.x, solution.y);
   return solution;
 }
 
 Optimality Search::judge(LpSolution& solution) const {
   Demands demands{options_.tolerance};
-  if (system_ && system_->is_precise()) demands.rounding = kRoundingIfPrecise;
+  if (prepared_->solver && solver().is_precise()) demands.rounding = kRoundingIfPrecise;
   const Optimality measured = measure_optimality(problem_, solution.x, solution.y, demands);
   record(measured, solution);
   return measured;

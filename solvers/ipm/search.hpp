@@ -42,11 +42,24 @@ class Search {
   /// y are set. The caller is taken to find it wanting, so later directions are more accurate.
   std::optional<LpSolution> candidate(double accuracy);
 
-  [[nodiscard]] const StandardForm& form() const { return form_; }
+  [[nodiscard]] const StandardForm& form() const { return prepared_->form; }
   /// Null until a starting point is found.
   [[nodiscard]] PredictorCorrector* method() const { return method_.get(); }
 
  private:
+  /// The problem on its way to the method. The vectors wait for the solver to say how to lay them
+  /// out.
+  struct Prepared {
+    Prepared(const Problem& problem, bool with_presolve)
+        : presolve(problem, with_presolve), form(presolve.reduced()) {}
+
+    Presolve presolve;
+    StandardForm form;
+    std::unique_ptr<LinearSolver> solver;
+    std::unique_ptr<LaidOutLp> lp;
+  };
+
+  [[nodiscard]] LinearSolver& solver() const { return *prepared_->solver; }
   void start();
   void step();
   bool mend_linear_algebra(bool broke_down);
@@ -58,15 +71,13 @@ class Search {
   [[nodiscard]] LpSolution iterate() const;
   Optimality judge(LpSolution& solution) const;
   /// With the best iterate near the optimum, or else the present one.
-  [[nodiscard]] LpSolution solution(LpStatus status, std::string reason = {}) const;
+  [[nodiscard]] LpSolution solution(LpStatus status, std::string reason = {});
 
   Problem problem_;
   std::span<const BackendInfo> backends_;
   const LpOptions& options_;
   std::string_view task_;
-  Presolve presolve_;
-  StandardForm form_;
-  std::unique_ptr<NewtonSystem> system_;
+  std::unique_ptr<Prepared> prepared_;
   Regularization regularization_;
   std::unique_ptr<PredictorCorrector> method_;
   std::unique_ptr<Progress> progress_;

@@ -1,11 +1,13 @@
 #include "solvers/parallel/communicator.hpp"
 
+#include <algorithm>
 #include <exception>
 #include <new>
 #include <numeric>
 
 #include "solvers/model/errors.hpp"
 #include "solvers/parallel/mpi.hpp"
+#include "solvers/parallel/tally.hpp"
 #include "solvers/parallel/traffic.hpp"
 
 namespace bqbench {
@@ -39,16 +41,36 @@ std::string encode_failure(const std::exception_ptr& failure) {
   throw std::runtime_error(failure.substr(1));
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): MPI's signature
+void merge_tallies(void* from, void* into, int* count, MPI_Datatype* /*type*/) {
+  for (int i = 0; i < *count; ++i) {
+    const Tally& more = static_cast<const Tally*>(from)[i];
+    Tally& tally = static_cast<Tally*>(into)[i];
+    for (std::size_t k = 0; k < Tally::kMost; ++k) {
+      tally.sums[k] += more.sums[k];
+      tally.maxima[k] = std::max(tally.maxima[k], more.maxima[k]);
+    }
+  }
+}
+
 }  // namespace
 
 struct Communicator::State {
-  explicit State(MPI_Comm original) { MPI_Comm_dup(original, &comm); }
+  explicit State(MPI_Comm original) {
+    MPI_Comm_dup(original, &comm);
+    MPI_Type_contiguous(2 * Tally::kMost, MPI_DOUBLE, &tally_type);
+    MPI_Type_commit(&tally_type);
+    MPI_Op_create(merge_tallies, 1, &tally_merge);
+  }
   State(const State&) = delete;
   State& operator=(const State&) = delete;
   ~State() {
     int finalized = 0;
     MPI_Finalized(&finalized);
-    if (finalized == 0) MPI_Comm_free(&comm);
+    if (finalized != 0) return;
+    MPI_Op_free(&tally_merge);
+    MPI_Type_free(&tally_type);
+    MPI_Comm_free(&comm);
   }
 
   std::span<double> inbox_for(std::size_t count) {
@@ -78,6 +100,8 @@ struct Communicator::State {
   }
 
   MPI_Comm comm = MPI_COMM_NULL;
+  MPI_Datatype tally_type = MPI_DATATYPE_NULL;
+  MPI_Op tally_merge = MPI_OP_NULL;
   MessageObserver* observer = nullptr;
   std::vector<double> inbox;
   std::uint64_t received_bytes = 0;
@@ -100,6 +124,15 @@ struct MpiAccess {
   }
   static Communicator::State* state(const Communicator& comm) { return comm.state_.get(); }
 };
+
+void Tally::combine(const Communicator& comm) {
+  if (comm.size() == 1) return;
+  auto* state = MpiAccess::state(comm);
+  state->wait(Kind::meeting, [&] {
+    MPI_Allreduce(MPI_IN_PLACE, this, 1, state->tally_type, state->tally_merge, state->comm);
+  });
+  state->note(sizeof(Tally));
+}
 
 void note_collective(const Communicator& comm) {
   if (auto* state = MpiAccess::state(comm)) ++state->traffic.collectives;

@@ -15,7 +15,7 @@
 #include <optional>
 #include <utility>
 
-#include "solvers/backends/augmented_backend.hpp"
+#include "solvers/backends/chunked_backend.hpp"
 #include "solvers/backends/effort.hpp"
 #include "solvers/backends/sparse/forecast.hpp"
 #include "solvers/backends/sparse/numeric/fan_in.hpp"
@@ -32,7 +32,35 @@ namespace {
 /// parent cost the same digits; refinement then restores them.
 constexpr PivotRule kPlainPivots{.tiny = 1e-11, .floor = 1e-8};
 
-class SparseBackend final : public AugmentedBackend, public StatesEffort {
+/// Calls `visit(batch, vectors)` with each batch's part of a chunk's vectors.
+template <class Visit>
+void for_each_batch(const Group& group, std::size_t chunk, const ChunkVectors& vectors,
+                    bool backwards, Visit visit) {
+  const std::span<const Batch> batches = group.chunk(chunk);
+  const Numbering& unknowns = batches.front().front->unknowns;
+  for (std::size_t turn = 0; turn < batches.size(); ++turn) {
+    const std::size_t k = backwards ? batches.size() - 1 - turn : turn;
+    const auto part = [&](double* first, int entries) {
+      return first == nullptr ? nullptr : first + k * entries * group.kernels.lanes;
+    };
+    visit(batches[k],
+          ChunkVectors{part(vectors.d, unknowns.columns), part(vectors.delta, unknowns.rows),
+                       part(vectors.f, unknowns.columns), part(vectors.g, unknowns.rows),
+                       part(vectors.dx, unknowns.columns), part(vectors.dy, unknowns.rows)});
+  }
+}
+
+/// The vectors of the plain interface, as `Tree` lays them out. Those that are not used are null.
+struct WholeVectors {
+  const double* d = nullptr;
+  const double* delta = nullptr;
+  const double* f = nullptr;
+  const double* g = nullptr;
+  double* dx = nullptr;
+  double* dy = nullptr;
+};
+
+class SparseBackend final : public ChunkedBackend, public StatesEffort {
  public:
   SparseBackend(BackendOptions options, bool always_deal)
       : options_(std::move(options)), always_deal_(always_deal) {}
@@ -69,13 +97,19 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
   }
 
   void solve(std::span<const double> b, std::span<double> dy) override {
-    substitute({.g = b.data(), .dy = dy.data()});
+    up({.g = b.data()});
+    down({.dy = dy.data()});
   }
 
   void solve_augmented(std::span<const double> f, std::span<const double> g, std::span<double> dx,
                        std::span<double> dy) override {
-    substitute({d_, f.data(), g.data(), dx.data(), dy.data()});
+    up({.d = d_, .f = f.data(), .g = g.data()});
+    down({.d = d_, .f = f.data(), .dx = dx.data(), .dy = dy.data()});
   }
+
+  [[nodiscard]] std::span<const Chunk> chunks() const override { return schedule_->chunks(); }
+  void go_up(ChunkClient& client, bool factorize) override { up({}, &client, factorize); }
+  void go_down(ChunkClient& client) override { down({}, &client); }
 
   [[nodiscard]] std::string settings() const override {
     return fmt::format("{}up to {} lanes, {}", summary_, set_.lanes, set_.name);
@@ -110,59 +144,106 @@ class SparseBackend final : public AugmentedBackend, public StatesEffort {
 
   void eliminate(std::span<const double> d, std::span<const double> delta, PivotRule rule) {
     d_ = d.data();
-    const Workspace& room = schedule_->workspace();
-    const auto factorize_batch = [&](const Wave& wave, const Group& group, const Batch& batch) {
-      const std::uint32_t failed =
-          batch.front->deal ? !fan_in(wave, batch).factorize(d_, delta.data(), rule)
-                            : group.kernels.factorize(batch, room, d_, delta.data(), rule);
-      for (int lane = 0; failed >> lane != 0; ++lane) {
-        if ((failed >> lane) % 2 == 0) continue;
-        sweep_.note_breakdown(tree_->node(group.occupant(batch, lane).node));
-      }
-    };
-    sum_upwards(schedule_->hessians(), room.schur, &Route::schur, factorize_work, factorize_batch);
-    sweep_.throw_if_broken("L D L^T met a pivot that is zero or not finite");
+    up({.d = d_, .delta = delta.data()}, nullptr, true, rule);
   }
 
-  void substitute(const SolveVectors& vectors) {
+  /// Moves a batch's part of the caller's vectors into lanes.
+  static void load(const WholeVectors& whole, const Group& group, const Batch& batch,
+                   const ChunkVectors& part) {
+    const auto to_lanes = [&](Axis axis, const double* from, double* to) {
+      if (from != nullptr) group.kernels.to_lanes(batch, axis, from, to);
+    };
+    to_lanes(Axis::columns, whole.d, part.d);
+    to_lanes(Axis::rows, whole.delta, part.delta);
+    to_lanes(Axis::columns, whole.f, part.f);
+    to_lanes(Axis::rows, whole.g, part.g);
+  }
+
+  /// Factorizes, or substitutes forwards, or both, on the vectors of `whole` or of `client`. A
+  /// batch adds to the workspace, whose lanes are moved into the parents' sums after each run of
+  /// siblings.
+  void up(const WholeVectors& whole, ChunkClient* client = nullptr, bool factorize = false,
+          PivotRule rule = kLeastRepair) {
     const Workspace& room = schedule_->workspace();
-    const auto work = [&](const Front& front) { return solve_work(front, vectors.f != nullptr); };
-    sum_upwards(schedule_->coupled(), room.links, &Route::links, work,
-                [&](const Wave& wave, const Group& group, const Batch& batch) {
-                  batch.front->deal ? fan_in(wave, batch).solve_up(vectors)
-                                    : group.kernels.solve_up(batch, room, vectors);
-                });
-    // Backwards, since the last batches are still in the cache.
-    sweep_.down([&](const Wave& wave) {
+    const bool substitute = client != nullptr || !factorize;
+    ChunkVectors vectors = schedule_->chunk_vectors();
+    if (!factorize) vectors.delta = nullptr;
+    if (client == nullptr && whole.f == nullptr) vectors.f = nullptr;
+    if (factorize) schedule_->hessians().clear();
+    if (substitute) schedule_->coupled().clear();
+    const auto combine = [&](const Wave& wave, const Team& team) {
+      if (factorize) team.sum(schedule_->hessians().of(wave));
+      if (substitute) team.sum(schedule_->coupled().of(wave));
+    };
+    sweep_.up(combine, [&](const Wave& wave) {
       for (const Group& group : schedule_->groups(wave)) {
-        state_work(group, work);
-        for (auto batch = group.batches.rbegin(); batch != group.batches.rend(); ++batch) {
-          exchange_.fetch(group, *batch, schedule_->coupled(), room.links);
-          batch->front->deal ? fan_in(wave, *batch).solve_down(vectors)
-                             : group.kernels.solve_down(*batch, room, vectors);
+        const Route& route = *group.occupants.front().route;
+        if (factorize) {
+          state_work(group, factorize_work);
+          std::fill_n(room.schur, route.schur.terms * group.kernels.lanes, 0.0);
+        }
+        if (substitute) {
+          state_work(group,
+                     [&](const Front& front) { return solve_work(front, vectors.f != nullptr); });
+          std::fill_n(room.links, route.links.terms * group.kernels.lanes, 0.0);
+        }
+        for (std::size_t k = 0; k < group.chunks(); ++k) {
+          if (client != nullptr) client->fill(group.first_chunk + k, vectors);
+          for_each_batch(
+              group, k, vectors, false, [&](const Batch& batch, const ChunkVectors& part) {
+                load(whole, group, batch, part);
+                if (factorize) factorize_batch(wave, group, batch, part, rule);
+                if (!substitute) return;
+                batch.front->deal ? fan_in(wave, batch).solve_up(part)
+                                  : group.kernels.solve_up(batch, room, part);
+                exchange_.give(group, batch, room.links, &Route::links, schedule_->coupled());
+              });
         }
       }
     });
+    if (factorize) sweep_.throw_if_broken("L D L^T met a pivot that is zero or not finite");
   }
 
-  /// Runs `kernel` on every batch from the leaves up. It adds to `terms`, whose lanes are moved
-  /// into the parents' `sums` at the end of each run of siblings.
-  template <class WorkOf, class Kernel>
-  void sum_upwards(NodeArray& sums, double* terms, Places Route::*places, WorkOf work,
-                   Kernel kernel) {
-    sums.clear();
-    sweep_.up([&](const Wave& wave, const Team& team) { team.sum(sums.of(wave)); },
-              [&](const Wave& wave) {
-                for (const Group& group : schedule_->groups(wave)) {
-                  state_work(group, work);
-                  const Route& route = *group.occupants.front().route;
-                  std::fill_n(terms, (route.*places).terms * group.kernels.lanes, 0.0);
-                  for (const Batch& batch : group.batches) {
-                    kernel(wave, group, batch);
-                    exchange_.give(group, batch, terms, places, sums);
-                  }
-                }
-              });
+  void factorize_batch(const Wave& wave, const Group& group, const Batch& batch,
+                       const ChunkVectors& part, PivotRule rule) {
+    const Workspace& room = schedule_->workspace();
+    const std::uint32_t failed = batch.front->deal
+                                     ? !fan_in(wave, batch).factorize(part, rule)
+                                     : group.kernels.factorize(batch, room, part, rule);
+    for (int lane = 0; failed >> lane != 0; ++lane) {
+      if ((failed >> lane) % 2 == 1)
+        sweep_.note_breakdown(tree_->node(group.occupant(batch, lane).node));
+    }
+    exchange_.give(group, batch, room.schur, &Route::schur, schedule_->hessians());
+  }
+
+  /// Backwards within a group, since its last batches are still in the cache.
+  void down(const WholeVectors& whole, ChunkClient* client = nullptr) {
+    const Workspace& room = schedule_->workspace();
+    ChunkVectors vectors = schedule_->chunk_vectors();
+    vectors.delta = vectors.g = nullptr;
+    if (client == nullptr && whole.f == nullptr) vectors.f = vectors.dx = nullptr;
+    sweep_.down([&](const Wave& wave) {
+      for (const Group& group : schedule_->groups(wave)) {
+        state_work(group,
+                   [&](const Front& front) { return solve_work(front, vectors.f != nullptr); });
+        for (std::size_t k = group.chunks(); k-- > 0;) {
+          if (client != nullptr) client->fill(group.first_chunk + k, vectors);
+          for_each_batch(group, k, vectors, true,
+                         [&](const Batch& batch, const ChunkVectors& part) {
+                           load(whole, group, batch, part);
+                           exchange_.fetch(group, batch, schedule_->coupled(), room.links);
+                           batch.front->deal ? fan_in(wave, batch).solve_down(part)
+                                             : group.kernels.solve_down(batch, room, part);
+                           if (whole.dx != nullptr)
+                             group.kernels.from_lanes(batch, Axis::columns, part.dx, whole.dx);
+                           if (whole.dy != nullptr)
+                             group.kernels.from_lanes(batch, Axis::rows, part.dy, whole.dy);
+                         });
+          if (client != nullptr) client->take(group.first_chunk + k, vectors);
+        }
+      }
+    });
   }
 
   [[nodiscard]] FanIn fan_in(const Wave& wave, const Batch& batch) const {

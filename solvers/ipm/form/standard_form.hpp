@@ -5,66 +5,67 @@
 #include <vector>
 
 #include "solvers/ipm/form/scaling.hpp"
-#include "solvers/ipm/kernels/kernels.hpp"
+#include "solvers/ipm/kernels/layout.hpp"
+#include "solvers/ipm/problem/problem.hpp"
 
 namespace bqbench::ipm {
 
 /// Shifting a column to a lower bound beyond this would cost its value too many digits.
 inline constexpr double kFarBound = 1e6;
 
-/// sign x[column] + s = value with s >= 0: an upper bound, or a lower one too far away to shift to.
-struct Bound {
-  std::size_t column = 0;
-  double sign = 1;
-  double value = 0;
-};
-
 /// The scaled problem
 ///
-///     minimize constant + c^T x  subject to  A x = b,  the `bounds`,  x >= 0 outside `free`
+///     minimize constant + c^T x  subject to  A x = b,  lower <= x <= upper
 ///
-/// The slack s of bound k is entry `tree.columns() + k` of the method's primal vector.
-/// A row or column is dropped only if that is right for its whole stage.
+/// in which a lower bound is 0 unless it is far away. A row or column is dropped only if that is
+/// right for its whole stage. It holds A; `LaidOutLp` gets the vectors from it.
 class StandardForm {
  public:
   /// Collective. `problem.tree` must outlive the form.
   explicit StandardForm(const Problem& problem);
 
-  /// The problem's x from this form's. Here and below, an empty span stands for zeros.
-  [[nodiscard]] std::vector<double> original_x(std::span<const double> x) const;
-  /// The problem's row multipliers from this form's.
-  [[nodiscard]] std::vector<double> original_y(std::span<const double> y) const;
+  /// Where a node's vectors go: entry k to k `stride`.
+  struct NodeVectors {
+    double* b;
+    double* c;
+    double* lower;
+    double* upper;
+    std::size_t stride;
+  };
+  /// `problem` is the constructor's.
+  void write_node(const Problem& problem, int index, NodeVectors to) const;
+  /// Frees what only `write_node` needs.
+  void release_activity() { activity_ = std::vector<double>(); }
+
+  /// The problem's x from this form's, or from zeros if there is no layout.
+  [[nodiscard]] std::vector<double> original_x(const Layout* layout,
+                                               std::span<const double> x) const;
+  /// Likewise the row multipliers.
+  [[nodiscard]] std::vector<double> original_y(const Layout* layout,
+                                               std::span<const double> y) const;
 
  private:
   /// Which rows and columns stay, their factors, and each row's slack entry.
-  struct Layout {
+  struct Selection {
     Scaling scaling;
     StageTable slack;
   };
-  static Layout choose_layout(const Problem& problem);
-  /// Finds `shift_`, and returns A times it.
-  std::vector<double> shift(const Problem& problem);
-  [[nodiscard]] double largest_demand(const Problem& problem,
-                                      std::span<const double> shifted_activity) const;
-  void add_node(const Problem& problem, int index, std::span<const double> shifted_activity,
-                double remote_limit, const Segment& unit);
-  void add_column(const Segment& unit, double cost, double lower, double upper);
+  static Selection select(const Problem& problem);
+  void add_unscaled(const Layout& layout, Axis axis, std::span<const double> own,
+                    std::span<double> result) const;
+  void shift(const Problem& problem);
+  [[nodiscard]] double largest_demand(const Problem& problem) const;
 
   const Tree* original_;
-  Layout layout_;
-  std::vector<double> shift_;  // the problem's x where this form's is 0; empty if that is 0 too
+  Selection selection_;
+  std::vector<double> shift_;     // the problem's x where this form's is 0; empty if that is 0 too
+  std::vector<double> activity_;  // A times that
+  double remote_limit_ = 0;
 
  public:
   Tree tree;
-  std::vector<double> b;
-  std::vector<double> c;
   double constant = 0;
-  std::vector<Bound> bounds;
-  std::vector<double> weights;  ///< of each node
-  std::vector<Segment> rows;
-  std::vector<Segment> columns;
-  std::vector<Segment> pairs;  ///< primal entries that must be >= 0, so have a complementary dual
-  std::vector<Segment> free;   ///< the other columns
+  std::vector<double> weights;  ///< each node's probability, kept away from 0
 };
 
 }  // namespace bqbench::ipm

@@ -1,5 +1,5 @@
-// This file is compiled without fused multiply-adds. So every instruction set gives the same bits
-// for each entry of a pass, as the holders of a shared node need.
+// This file is compiled without fused multiply-adds, so that the last entries of a segment round
+// as the others do. A division costs about as much as moving an entry, so a pair takes just one.
 
 #include "solvers/ipm/kernels/kernels.hpp"
 
@@ -11,7 +11,6 @@
 #include <hwy/highway.h>
 
 #include "solvers/ipm/kernels/product-inl.hpp"
-#include "solvers/ipm/kernels/stretch-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bqbench::ipm::HWY_NAMESPACE {
@@ -20,235 +19,324 @@ namespace {
 constexpr double kBandLow = 0.1;
 constexpr double kBandHigh = 10;
 
-HWY_INLINE Vector dual_changes(Vector x, Vector z, Vector dx, Vector q) {
-  return q - z * (dx / x);
-}
-
 /// |v|, or infinity for NaN.
 HWY_INLINE Vector error_size(Vector v) {
   return hn::IfThenElse(v == v, hn::Abs(v), all(kInfinity));  // NOLINT(misc-redundant-expression)
 }
 
-/// `dual_of(stretch, z, dx / x, dz)` sets dz and returns dz / z.
-template <class DualOf>
-HWY_INLINE Slopes slopes_with(std::span<const Segment> pairs, const Point& point, const double* dxs,
-                              DualOf dual_of) {
-  const double* xs = point.x.data();
-  const double* zs = point.z.data();
-  Vector primal = all(0);
-  Vector dual = all(0);
-  Vector z_dx = all(0);
-  Vector x_dz = all(0);
-  Vector dx_dz = all(0);
-  for (const Segment segment : pairs) {
-    const Vector share = all(segment.share);
-    for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
-      const Vector x = at(xs, 1);
-      const Vector z = at(zs, 1);
-      const Vector dx = at(dxs);
-      const Vector growth = dx / x;
-      Vector dz;
-      dual = hn::Min(dual, dual_of(at, z, growth, dz));
-      primal = hn::Min(primal, growth);
-      z_dx = z_dx + share * z * dx;
-      x_dz = x_dz + share * x * dz;
-      dx_dz = dx_dz + share * dx * dz;
-    });
-  }
-  return {-least_of(primal), -least_of(dual), sum_of(z_dx), sum_of(x_dz), sum_of(dx_dz)};
+HWY_INLINE Vector weight_of(const Segment& segment) {
+  return hn::LoadU(Tag(), segment.weight.data());
+}
+
+HWY_INLINE Vector share_of(const Segment& segment) {
+  return hn::LoadU(Tag(), segment.share.data());
+}
+
+HWY_INLINE Vector emphasis_of(const Segment& segment) {
+  return all(1) / hn::Max(weight_of(segment), all(kLeastEmphasizedWeight));
+}
+
+HWY_INLINE void raise(double& maximum, Vector v) {
+  maximum = std::max(maximum, largest_of(v));
+}
+
+/// Complementary pairs with their part of a direction: x and z, or s and w.
+struct Pairs {
+  std::span<const Segment> segments;
+  double* x;
+  double* z;
+  const double* t;
+  const double* dx;
+  double* next_t;  ///< of another direction
+};
+
+template <class Visit>
+HWY_INLINE void for_both_pairs(const ChunkPoint& point, const ChunkDirection& direction,
+                               const ChunkDirection& next, Visit visit) {
+  const std::array<Pairs, 2> both{
+      Pairs{point.shape.pairs, point.x, point.z, direction.t, direction.dx, next.t},
+      Pairs{point.shape.bounds, point.s, point.w, direction.t_of_bounds, direction.ds,
+            next.t_of_bounds}};
+  for (const Pairs pairs : both) visit(pairs);
+}
+
+/// dz + z dx / x, given mu weight / x.
+template <class At>
+HWY_INLINE Vector aim_of(At at, Vector on_path, Vector z, const double* t) {
+  return t == nullptr ? hn::Neg(z) : on_path - z - at(t);
 }
 
 class TargetKernels final : public Kernels {
-  [[nodiscard]] int lanes() const override { return kLanes; }
-
-  void multiply(const ProductTask& task, const double* x, double* y) const override {
-    GroupProduct(task).multiply(x, y);
+  void add_product(const Block& block, bool transposed, Summands summands, const double* from,
+                   double* to) const override {
+    transposed ? BlockProduct(summands).add_transposed_product(block, from, to)
+               : BlockProduct(summands).add_product(block, from, to);
   }
 
-  void multiply_transposed(const ProductTask& task, const double* y, double* x) const override {
-    GroupProduct(task).multiply_transposed(y, x);
+  void subtract_product(const LaneProduct& product) const override {
+    subtract_lane_product(product);
   }
 
-  DiagonalRange aim_at_zero(std::span<const Segment> pairs, const Point& point, double rho,
-                            double* d, double* f) const override {
-    const double* xs = point.x.data();
-    const double* zs = point.z.data();
-    const double* residual = point.dual_residual.data();
+  void set_up(const ChunkPoint& chunk, const Diagonal& diagonal, const ChunkDirection& direction,
+              double* d, double* f) const override {
+    const ChunkPoint point = chunk;
+    for (const Segment& segment : point.shape.pairs) {
+      const Vector floor = all(diagonal.rho) * weight_of(segment);
+      const Vector target = all(direction.mu) * weight_of(segment);
+      for_each_stretch(segment.first, segment.last, [&, t = direction.t](auto at) HWY_ATTR {
+        const Vector x = at(point.x, 1);
+        const Vector z = at(point.z, 1);
+        const Vector divisor = z + floor * x;
+        const Vector inverse = all(1) / (x * divisor);
+        at.store(at(point.dual_residual) - aim_of(at, target * (divisor * inverse), z, t), f);
+        at.store(x * inverse * x, d);
+      });
+    }
+    for (const Segment& segment : point.shape.free) {
+      for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
+        const Vector distance =
+            all(Diagonal::kFreeDistance) * (hn::Abs(at(point.x)) + all(diagonal.typical_x));
+        const Vector square = distance * distance;
+        at.store(square / (weight_of(segment) * (all(diagonal.rho) * square + all(diagonal.mu))),
+                 d);
+        at.store(at(point.dual_residual), f);
+      });
+    }
+    for (const Segment& segment : point.shape.bounds) {
+      const Vector target = all(direction.mu) * weight_of(segment);
+      const Vector sign = all(segment.sign);
+      for_each_stretch(
+          segment.first, segment.last, [&, t = direction.t_of_bounds](auto at) HWY_ATTR {
+            const auto column = at.moved(segment.column - segment.first);
+            const Vector s = at(point.s, 1);
+            const Vector w = at(point.w);
+            const Vector divisor = s + column(d) * w;
+            const Vector inverse = all(1) / (s * divisor);
+            const Vector residual = at(point.value) - sign * column(point.x) - s;
+            const Vector over_s = divisor * inverse;
+            column.store(
+                column(f) + sign * (aim_of(at, target * over_s, w, t) - w * over_s * residual), f);
+            column.store(column(d) * (s * inverse * s), d);
+          });
+    }
+  }
+
+  void note_d_sizes(std::span<const double> d, Slopes& slopes) const override {
     Vector least = all(kInfinity);
     Vector most = all(0);
-    for (const Segment segment : pairs) {
-      const Vector floor = all(rho * segment.weight);
-      for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
-        const Vector x = at(xs);
-        const Vector z = at(zs, 1);
-        const Vector ratio = x / (z + floor * x);
-        at.store(at(residual) + z, f);
-        at.store(ratio, d);
-        least = hn::Min(least, at.filled(ratio, kInfinity));
-        most = hn::Max(most, ratio);
-      });
-    }
-    return {least_of(least), largest_of(most)};
+    for_each_stretch(0, d.size(), [&](auto at) HWY_ATTR {
+      least = hn::Min(least, at(d.data(), kInfinity));
+      most = hn::Max(most, at(d.data()));
+    });
+    raise(slopes.maxima[Slopes::inverse_d_size], all(1) / least);
+    raise(slopes.maxima[Slopes::d_size], most);
   }
 
-  void aim_at_mu(std::span<const Segment> pairs, const Point& point, double mu,
-                 Direction& direction) const override {
-    const double* xs = point.x.data();
-    const double* zs = point.z.data();
-    const double* residual = point.dual_residual.data();
-    const double* dxs = direction.dx.data();
-    double* q = direction.q.data();
-    double* f = direction.f.data();
-    for (const Segment segment : pairs) {
-      const Vector target = all(mu * segment.weight);
+  void weigh(std::span<const Segment> segments, double factor, int power, double least_weight,
+             const double* from, double* to) const override {
+    for (const Segment& segment : segments) {
+      const Vector weight = power == 0 ? all(1) : hn::Max(weight_of(segment), all(least_weight));
+      const Vector times = power < 0 ? all(factor) / weight : all(factor) * weight;
       for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
-        const Vector x = at(xs, 1);
-        const Vector z = at(zs);
-        const Vector dx = at(dxs);
-        const Vector aim = (target - dx * dual_changes(x, z, dx, hn::Neg(z))) / x - z;
-        at.store(at(residual) - aim, f);
-        at.store(aim, q);
+        at.store(from == nullptr ? times : times * at(from), to);
       });
     }
   }
 
-  void aim_at_band(std::span<const Segment> pairs, const Point& point, double mu, StepLengths steps,
-                   const Direction& from, Direction& to) const override {
-    const double* xs = point.x.data();
-    const double* zs = point.z.data();
-    const double* residual = point.dual_residual.data();
-    const double* dxs = from.dx.data();
-    const double* old_q = from.q.data();
-    double* q = to.q.data();
-    double* f = to.f.data();
-    for (const Segment segment : pairs) {
-      const Vector low = all(kBandLow * mu * segment.weight);
-      const Vector high = all(kBandHigh * mu * segment.weight);
-      for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
-        const Vector x = at(xs, 1);
-        const Vector z = at(zs);
-        const Vector dx = at(dxs);
-        const Vector dz = dual_changes(x, z, dx, at(old_q));
-        const Vector product = (x + all(steps.primal) * dx) * (z + all(steps.dual) * dz);
-        const Vector change = hn::Max(hn::Clamp(product, low, high) - product, hn::Neg(high));
-        const Vector aim = at(old_q) + change / x;
-        at.store(at(residual) - aim, f);
-        at.store(aim, q);
-      });
-    }
-  }
-
-  [[nodiscard]] Slopes slopes_along(std::span<const Segment> pairs, const Point& point,
-                                    const double* dx, const double* q) const override {
-    if (q == nullptr) {
-      return slopes_with(pairs, point, dx,
-                         [](auto at, Vector z, Vector growth, Vector& dz) HWY_ATTR {
-                           const Vector ratio = at.filled(all(-1) - growth, 0);
-                           dz = z * ratio;
-                           return ratio;
-                         });
-    }
-    return slopes_with(pairs, point, dx,
-                       [q](auto at, Vector z, Vector growth, Vector& dz) HWY_ATTR {
-                         dz = at(q) - z * growth;
-                         return dz / z;
+  void note_slopes(const ChunkPoint& point, const ChunkDirection& direction,
+                   const ChunkDirection* second_order, Slopes& slopes) const override {
+    for (const Segment& segment : point.shape.bounds) {
+      for_each_stretch(segment.first, segment.last,
+                       [&, sign = all(segment.sign)](auto at) HWY_ATTR {
+                         const auto column = at.moved(segment.column - segment.first);
+                         at.store(at(point.value) - sign * column(point.x) - at(point.s) -
+                                      sign * column(direction.dx),
+                                  direction.ds);
                        });
+    }
+    Vector primal = all(0);
+    Vector dual = all(0);
+    Vector z_dx = all(0);
+    Vector x_dz = all(0);
+    Vector dx_dz = all(0);
+    for_both_pairs(point, direction, second_order != nullptr ? *second_order : ChunkDirection(),
+                   [&](const Pairs pairs) HWY_ATTR {
+                     for (const Segment& segment : pairs.segments) {
+                       const Vector share = share_of(segment);
+                       const Vector target = all(direction.mu) * weight_of(segment);
+                       for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
+                         const Vector x = at(pairs.x, 1);
+                         const Vector z = at(pairs.z, 1);
+                         const Vector dx = at(pairs.dx);
+                         const Vector inverse = all(1) / (x * z);
+                         const Vector growth = dx * (z * inverse);
+                         const Vector dz = at.filled(
+                             aim_of(at, target * (z * inverse), z, pairs.t) - z * growth, 0);
+                         if (pairs.next_t != nullptr) at.store(growth * dz, pairs.next_t);
+                         primal = hn::Min(primal, growth);
+                         dual = hn::Min(dual, dz * (x * inverse));
+                         z_dx = z_dx + share * z * dx;
+                         x_dz = x_dz + share * x * dz;
+                         dx_dz = dx_dz + share * dx * dz;
+                       });
+                     }
+                   });
+    raise(slopes.maxima[Slopes::primal_fall], hn::Neg(primal));
+    raise(slopes.maxima[Slopes::dual_fall], hn::Neg(dual));
+    slopes.sums[Slopes::z_dx] += sum_of(z_dx);
+    slopes.sums[Slopes::x_dz] += sum_of(x_dz);
+    slopes.sums[Slopes::dx_dz] += sum_of(dx_dz);
   }
 
-  ResidualSums advance_columns(std::span<const Segment> columns, const double* c,
-                               const Direction& direction, const Products& products,
-                               StepLengths steps, Point& point) const override {
-    double* xs = point.x.data();
-    double* zs = point.z.data();
-    double* residual = point.dual_residual.data();
-    const double* dxs = direction.dx.data();
-    const double* q = direction.q.data();
-    const double* at_dy = products.columns.data();
+  void aim_at_band(const ChunkPoint& point, StepLengths steps, const ChunkDirection& from,
+                   const ChunkDirection& to) const override {
+    for_both_pairs(point, from, to, [&](const Pairs pairs) HWY_ATTR {
+      for (const Segment& segment : pairs.segments) {
+        const Vector target = all(from.mu) * weight_of(segment);
+        const Vector low = all(kBandLow) * target;
+        const Vector high = all(kBandHigh) * target;
+        for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
+          const Vector x = at(pairs.x, 1);
+          const Vector z = at(pairs.z);
+          const Vector dx = at(pairs.dx);
+          const Vector over_x = all(1) / x;
+          const Vector dz = (target - z * dx) * over_x - z - at(pairs.t);
+          const Vector product = (x + all(steps.primal) * dx) * (z + all(steps.dual) * dz);
+          const Vector change = hn::Max(hn::Clamp(product, low, high) - product, hn::Neg(high));
+          at.store(at(pairs.t) - change * over_x, pairs.next_t);
+        });
+      }
+    });
+  }
+
+  void note_row_errors(const ChunkShape& shape, double delta, const double* dy, double* errors,
+                       Slopes& slopes) const override {
     Vector largest = all(0);
-    Vector objective = all(0);
-    Vector worth = all(0);
-    Vector reach = all(0);
-    Vector complementarity = all(0);
-    for (const Segment segment : columns) {
-      const Vector share = all(segment.share);
-      const Vector emphasis = all(dual_emphasis(segment));
-      for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
-        const Vector x = at(xs);
-        const Vector z = at(zs);
-        const Vector dx = at(dxs);
-        // A free column has z = q = 0, and its x may be 0 too.
-        const Vector dz = dual_changes(hn::IfThenElse(z > all(0), x, all(1)), z, dx, at(q));
-        const Vector new_x = x + all(steps.primal) * dx;
-        const Vector new_z = z + all(steps.dual) * dz;
-        const Vector left = at(residual) - all(steps.dual) * (at(at_dy) + dz);
-        largest = hn::Max(largest, error_size(left) * emphasis);
-        objective = objective + share * at(c) * new_x;
-        complementarity = complementarity + share * new_x * new_z;
-        worth = worth + share * hn::Abs(left * new_x);
-        reach = hn::Max(reach, hn::Abs(new_x));
-        at.store(new_x, xs);
-        at.store(new_z, zs);
-        at.store(left, residual);
-      });
-    }
-    return {largest_of(largest), sum_of(objective), sum_of(complementarity), sum_of(worth),
-            largest_of(reach)};
-  }
-
-  ResidualSums advance_rows(std::span<const Segment> rows, const double* b,
-                            const Direction& direction, const Products& products, StepLengths steps,
-                            Point& point) const override {
-    double* y = point.y.data();
-    double* residual = point.primal_residual.data();
-    const double* dy = direction.dy.data();
-    const double* a_dx = products.rows.data();
-    Vector largest = all(0);
-    Vector objective = all(0);
-    Vector worth = all(0);
-    Vector reach = all(0);
-    for (const Segment segment : rows) {
-      for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
-        const Vector new_y = at(y) + all(steps.dual) * at(dy);
-        const Vector left = at(residual) - all(steps.primal) * at(a_dx);
-        largest = hn::Max(largest, error_size(left));
-        objective = objective + all(segment.share) * at(b) * new_y;
-        worth = worth + all(segment.share) * hn::Abs(left * new_y);
-        reach = hn::Max(reach, hn::Abs(new_y));
-        at.store(new_y, y);
-        at.store(left, residual);
-      });
-    }
-    return {largest_of(largest), sum_of(objective), 0, sum_of(worth), largest_of(reach)};
-  }
-
-  BlockRowError column_error(std::span<const Segment> columns, const double* ds,
-                             const double* squares, const double* f, const double* dx,
-                             const double* at_dy) const override {
-    Vector error = all(0);
     Vector size = all(0);
-    for (const Segment segment : columns) {
-      const Vector emphasis = all(dual_emphasis(segment));
+    for (const Segment& segment : shape.rows) {
+      const Vector shift = all(delta) / weight_of(segment);
       for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
-        const Vector d = at(ds, 1);
-        error = hn::Max(error, error_size(at(f) - at(at_dy) + at(dx) / d) * emphasis);
-        size = hn::Max(size, d * at(squares));
-      });
-    }
-    return {largest_of(error), largest_of(size)};
-  }
-
-  BlockRowError row_error(std::span<const Segment> rows, double delta, const double* g,
-                          const double* dy, const double* a_dx) const override {
-    Vector error = all(0);
-    Vector size = all(0);
-    for (const Segment segment : rows) {
-      const Vector shift = all(delta / segment.weight);
-      for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
-        error = hn::Max(error, error_size(at(g) - at(a_dx) - shift * at(dy)));
+        const Vector error = at(errors) - shift * at(dy);
+        largest = hn::Max(largest, error_size(error));
         size = hn::Max(size, hn::Abs(at(dy)));
+        at.store(error, errors);
       });
     }
-    return {largest_of(error), largest_of(size)};
+    raise(slopes.maxima[Slopes::row_error], largest);
+    raise(slopes.maxima[Slopes::dy_size], size);
+  }
+
+  // |A D A^T| is at least d_j |a_j|^2 for each column j.
+  void note_column_errors(const ChunkShape& shape, const double* ds, const double* dx,
+                          double* errors, Slopes& slopes) const override {
+    Vector largest = all(0);
+    Vector size = all(0);
+    for (const Segment& segment : shape.columns) {
+      const Vector emphasis = emphasis_of(segment);
+      for_each_stretch(segment.first, segment.last,
+                       [&, squares = shape.squares.data()](auto at) HWY_ATTR {
+                         const Vector d = at(ds, 1);
+                         size = hn::Max(size, d * at(squares));
+                         if (errors == nullptr) return;
+                         const Vector error = (at(errors) + at(dx) / d) * emphasis;
+                         largest = hn::Max(largest, error_size(error));
+                         at.store(error, errors);
+                       });
+    }
+    raise(slopes.maxima[Slopes::column_error], largest);
+    raise(slopes.maxima[Slopes::matrix_size], size);
+  }
+
+  void advance(const ChunkPoint& point, const ChunkDirection& direction,
+               StepLengths steps) const override {
+    const Vector primal = all(steps.primal);
+    const Vector dual = all(steps.dual);
+    for_both_pairs(point, direction, {}, [&](const Pairs pairs) HWY_ATTR {
+      for (const Segment& segment : pairs.segments) {
+        const Vector target = all(direction.mu) * weight_of(segment);
+        for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
+          const Vector x = at(pairs.x, 1);
+          const Vector z = at(pairs.z);
+          const Vector dx = at(pairs.dx);
+          const Vector over_x = all(1) / x;
+          at.store(z + dual * (aim_of(at, target * over_x, z, pairs.t) - z * (dx * over_x)),
+                   pairs.z);
+          at.store(x + primal * dx, pairs.x);
+        });
+      }
+    });
+    const auto move = [](const std::vector<Segment>& segments, Vector step, const double* change,
+                         double* v) HWY_ATTR {
+      for (const Segment& segment : segments) {
+        for_each_stretch(segment.first, segment.last,
+                         [&](auto at) HWY_ATTR { at.store(at(v) + step * at(change), v); });
+      }
+    };
+    move(point.shape.free, primal, direction.dx, point.x);
+    move(point.shape.rows, dual, direction.dy, point.y);
+  }
+
+  void measure(const ChunkPoint& chunk, double b_size, Measures& measures) const override {
+    const ChunkPoint point = chunk;
+    Vector primal_objective = all(0);
+    Vector dual_objective = all(0);
+    Vector complementarity = all(0);
+    Vector largest = all(0);
+    for (const Segment& segment : point.shape.bounds) {
+      const Vector share = share_of(segment);
+      for_each_stretch(
+          segment.first, segment.last, [&, sign = all(segment.sign)](auto at) HWY_ATTR {
+            const auto column = at.moved(segment.column - segment.first);
+            const Vector value = at(point.value);
+            const Vector w = at(point.w);
+            const Vector residual = value - sign * column(point.x) - at(point.s);
+            largest = hn::Max(largest, hn::Abs(residual) / (all(b_size) + hn::Abs(value)));
+            dual_objective = dual_objective - share * value * w;
+            complementarity = complementarity + share * at(point.s) * w;
+            column.store(column(point.dual_residual) + sign * w, point.dual_residual);
+          });
+    }
+    raise(measures.maxima[Measures::bound_residual], largest);
+
+    Vector worth = largest = all(0);
+    Vector size = all(0);
+    for (const Segment& segment : point.shape.columns) {
+      const Vector share = share_of(segment);
+      const Vector emphasis = emphasis_of(segment);
+      for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
+        const Vector x = at(point.x);
+        const Vector z = at(point.z);
+        const Vector residual = at(point.dual_residual) - z;
+        largest = hn::Max(largest, error_size(residual) * emphasis);
+        size = hn::Max(size, error_size(x));
+        worth = worth + share * hn::Abs(residual * x);
+        primal_objective = primal_objective + share * at(point.c) * x;
+        complementarity = complementarity + share * x * z;
+        at.store(residual, point.dual_residual);
+      });
+    }
+    raise(measures.maxima[Measures::column_residual], largest);
+    raise(measures.maxima[Measures::x_size], size);
+    measures.sums[Measures::dual_worth] += sum_of(worth);
+
+    worth = largest = size = all(0);
+    for (const Segment& segment : point.shape.rows) {
+      const Vector share = share_of(segment);
+      for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
+        const Vector y = at(point.y);
+        const Vector residual = at(point.primal_residual);
+        largest = hn::Max(largest, error_size(residual));
+        size = hn::Max(size, error_size(y));
+        worth = worth + share * hn::Abs(residual * y);
+        dual_objective = dual_objective + share * at(point.b) * y;
+      });
+    }
+    raise(measures.maxima[Measures::row_residual], largest);
+    raise(measures.maxima[Measures::y_size], size);
+    measures.sums[Measures::primal_worth] += sum_of(worth);
+    measures.sums[Measures::primal_objective] += sum_of(primal_objective);
+    measures.sums[Measures::dual_objective] += sum_of(dual_objective);
+    measures.sums[Measures::complementarity] += sum_of(complementarity);
   }
 };
 
@@ -265,10 +353,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bqbench::ipm {
 
-HWY_EXPORT(target_kernels);
-
-const Kernels& kernels() {
-  return *HWY_DYNAMIC_DISPATCH(target_kernels)();
+const Kernels& kernels_for(const Communicator& comm) {
+  return *BQBENCH_FOR_SET(target_kernels, common_instruction_set(comm))();
 }
 
 }  // namespace bqbench::ipm

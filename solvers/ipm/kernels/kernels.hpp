@@ -1,137 +1,191 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <span>
 #include <vector>
 
-#include "solvers/ipm/kernels/tree_product.hpp"
 #include "solvers/ipm/problem/problem.hpp"
+#include "solvers/linalg/instruction_set.hpp"
+#include "solvers/parallel/tally.hpp"
 
 namespace bqbench::ipm {
 
-/// Adjacent entries whose nodes have one weight and one share.
+/// Adjacent entries of a chunk. Their nodes repeat with the chunk's lanes, so entry `first + k` has
+/// the weight and the share at k % kMostLanes.
 struct Segment {
+  using ByLane = std::array<double, kMostLanes>;
+
   std::size_t first = 0;
   std::size_t last = 0;
-  double weight = 1;  ///< a node's probability, kept away from 0
-  double share = 1;   ///< 1 on the rank that adds a node to sums, 0 on its other holders
+  ByLane weight = {};  ///< a node's probability, kept away from 0
+  ByLane share = {};   ///< 1 if this rank adds the node to sums, and else 0
+  /// For bounds sign x + s = value with s >= 0: the column of the first, and their sign. Any other
+  /// segment repeats `first` here.
+  std::size_t column = 0;
+  double sign = 0;
+
+  bool operator==(const Segment&) const = default;
 };
 
-/// A primal-dual point with its residuals. After the columns, x and z hold each bound's slack and
-/// multiplier; z is 0 on free columns, and `dual_residual` is 0 after the columns.
-struct Point {
-  std::vector<double> x;
-  std::vector<double> y;
-  std::vector<double> z;
-  std::vector<double> primal_residual;  ///< b - A x
-  std::vector<double> dual_residual;    ///< c - A^T y - z + sign w
+/// What the entries of a chunk are. Most chunks of a stage share one.
+struct ChunkShape {
+  std::vector<Segment> rows;
+  std::vector<Segment> columns;
+  std::vector<Segment> pairs;   ///< the columns with x >= 0, which have a complementary z
+  std::vector<Segment> free;    ///< the other columns, whose z is 0
+  std::vector<Segment> bounds;  ///< upper ones, and lower ones too far away to shift to
+  std::vector<double> squares;  ///< by column: the sum over its own node's rows
+
+  bool operator==(const ChunkShape&) const = default;
 };
 
-/// A Newton direction, in which z dx + x dz = x q. Laid out as `Point`.
-struct Direction {
-  std::vector<double> q;  ///< not stored for the predictor, whose q is -z
-  std::vector<double> f;  ///< the right-hand side A^T dy - D^-1 dx
-  std::vector<double> dx;
-  std::vector<double> dy;
+/// One chunk's part of the LP and of the iterate.
+struct ChunkPoint {
+  const ChunkShape& shape;
+  const double* b;
+  const double* c;
+  const double* value;  ///< of each bound
+  double* x;
+  double* y;
+  double* z;
+  double* s;                ///< each bound's slack
+  double* w;                ///< and its multiplier
+  double* primal_residual;  ///< b - A x
+  double* dual_residual;    ///< c - A^T y - z + sign w
 };
 
-/// An entry of dz, which costs less to compute than to store.
-inline double dual_change(double x, double z, double dx, double q) {
-  return q - z * (dx / x);
-}
-
-/// A dx and A^T dy
-struct Products {
-  std::vector<double> rows;
-  std::vector<double> columns;
-  bool has_columns = false;  ///< the last solve has left its A^T dy here
+/// One chunk's part of a direction, in which z dx + x dz = mu weight - x z - x t, and likewise for
+/// s and w. dz and dw cost less to compute than to store.
+struct ChunkDirection {
+  double mu = 0;
+  double* t = nullptr;  ///< null stands for zeros
+  double* t_of_bounds = nullptr;
+  double* dx = nullptr;
+  double* ds = nullptr;
+  double* dy = nullptr;
 };
+
+/// D^-1 = z / x + w / s + rho weight. A free column gets the D that it would have on the path, with
+/// a bound `kFreeDistance` times its size away.
+struct Diagonal {
+  static constexpr double kFreeDistance = 10;
+
+  double rho = 0;
+  double delta = 0;
+  double mu = 0;
+  double typical_x = 0;
+};
+
+/// A node's dual residual counts in inverse proportion to its weight, down to this floor, which
+/// keeps rounding errors from counting.
+inline constexpr double kLeastEmphasizedWeight = 1e-5;
 
 struct StepLengths {
   double primal = 0;
   double dual = 0;
 };
 
-/// How x and z change along a direction.
-struct Slopes {
-  double primal_fall = 0;  ///< max of -dx / x
-  double dual_fall = 0;    ///< max of -dz / z
-  double z_dx = 0;
-  double x_dz = 0;
-  double dx_dz = 0;
+/// How x and z change along a direction, and how far it is from solving the Newton system.
+struct Slopes : Tally {
+  enum Sum { z_dx, x_dz, dx_dz };
+  enum Maximum {
+    primal_fall,   ///< of -dx / x
+    dual_fall,     ///< of -dz / z
+    row_error,     ///< infinite if not finite, as is the next
+    column_error,  ///< with emphasis
+    dy_size,
+    matrix_size,  ///< at most |A D A^T|
+    d_size,
+    inverse_d_size,
+  };
+  double operator[](Sum sum) const { return sums[sum]; }
+  double operator[](Maximum maximum) const { return maxima[maximum]; }
+  /// max D / min D
+  [[nodiscard]] double d_ratio() const {
+    return std::max(1.0, maxima[d_size] * maxima[inverse_d_size]);
+  }
 };
 
-struct ResidualSums {
-  double largest = 0;
-  double objective = 0;
-  double complementarity = 0;
-  double worth = 0;  ///< the sum of |residual| times its |x| or |y|
-  double reach = 0;  ///< the largest of those |x| or |y|
+/// Of an iterate. A residual's worth is the sum of its magnitudes times those of y or x.
+struct Measures : Tally {
+  enum Sum { primal_objective, dual_objective, complementarity, primal_worth, dual_worth };
+  enum Maximum { row_residual, bound_residual, column_residual, x_size, y_size };
+  double operator[](Sum sum) const { return sums[sum]; }
+  double operator[](Maximum maximum) const { return maxima[maximum]; }
 };
 
-/// Of one block row of the Newton system.
-struct BlockRowError {
-  double error = 0;  ///< infinite if not finite
-  double size = 0;   ///< its share of a lower bound on |A D A^T| |dy|
+/// The entries of one block in all lanes of some batches.
+struct LaneBlock {
+  struct Entry {
+    int row = 0;
+    int column = 0;
+    double value = 0;
+  };
+  std::vector<Entry> shared;   ///< that all nodes have alike
+  std::vector<Entry> varying;  ///< whose values are stored apart, in lanes
 };
 
-struct DiagonalRange {
-  double least = kInfinity;
-  double most = 0;
+/// Subtracts a `LaneBlock` times `from` from `to`, for each of some batches.
+struct LaneProduct {
+  const LaneBlock& block;
+  bool transposed;
+  int lanes;
+  std::size_t batches;
+  const double* varying;
+  const double* from;
+  std::size_t from_step;  ///< between batches
+  double* to;
+  std::size_t to_step;
 };
 
-/// A node's dual residual counts in inverse proportion to its weight, down to a floor that keeps
-/// rounding errors from counting.
-inline double dual_emphasis(const Segment& segment) {
-  return 1 / std::max(segment.weight, 1e-5);
-}
+enum class Summands { as_they_are, negated, magnitudes };
 
-/// The method's passes over its long vectors, each fused as far as the collectives between allow.
-/// They return this rank's part of a sum or maximum.
+/// The method's arithmetic on one chunk. Every instruction set gives the same bits for each entry
+/// of a pass.
 class Kernels {
  public:
   virtual ~Kernels() = default;
 
-  [[nodiscard]] virtual int lanes() const = 0;
+  /// to += B from, or B^T from.
+  virtual void add_product(const Block& block, bool transposed, Summands summands,
+                           const double* from, double* to) const = 0;
+  virtual void subtract_product(const LaneProduct& product) const = 0;
 
-  /// Sets the group's rows of y = A x.
-  virtual void multiply(const ProductTask& task, const double* x, double* y) const = 0;
-  /// Sets the group's columns of x to its own terms of A^T y, and adds to its parents' columns.
-  virtual void multiply_transposed(const ProductTask& task, const double* y, double* x) const = 0;
+  /// The Newton system's D, and its right-hand side f = A^T dy - D^-1 dx.
+  virtual void set_up(const ChunkPoint& point, const Diagonal& diagonal,
+                      const ChunkDirection& direction, double* d, double* f) const = 0;
+  virtual void note_d_sizes(std::span<const double> d, Slopes& slopes) const = 0;
+  /// to = from factor weight^power, with a power of 1, 0 or -1 and no weight below `least_weight`.
+  /// A null `from` stands for ones.
+  virtual void weigh(std::span<const Segment> segments, double factor, int power,
+                     double least_weight, const double* from, double* to) const = 0;
 
-  /// d = x / (z + rho weight x), and the f of the affine-scaling direction.
-  virtual DiagonalRange aim_at_zero(std::span<const Segment> pairs, const Point& point, double rho,
-                                    double* d, double* f) const = 0;
-  /// Gives the predictor the q and f of Mehrotra's corrector: x q = mu weight - x z - dx dz.
-  virtual void aim_at_mu(std::span<const Segment> pairs, const Point& point, double mu,
-                         Direction& direction) const = 0;
-  /// The q and f of Gondzio's corrector, which moves the products x z that `steps` along `from`
-  /// would give into a band around mu weight.
-  virtual void aim_at_band(std::span<const Segment> pairs, const Point& point, double mu,
-                           StepLengths steps, const Direction& from, Direction& to) const = 0;
+  /// Sets ds, and notes the slopes. For the predictor, `second_order` gets the t of Mehrotra's
+  /// corrector, which is dx dz / x.
+  virtual void note_slopes(const ChunkPoint& point, const ChunkDirection& direction,
+                           const ChunkDirection* second_order, Slopes& slopes) const = 0;
+  /// The t of Gondzio's corrector, which moves the products x z that `steps` along `from` would
+  /// give into a band around mu weight.
+  virtual void aim_at_band(const ChunkPoint& point, StepLengths steps, const ChunkDirection& from,
+                           const ChunkDirection& to) const = 0;
 
-  /// `q` is null for the predictor.
-  [[nodiscard]] virtual Slopes slopes_along(std::span<const Segment> pairs, const Point& point,
-                                            const double* dx, const double* q) const = 0;
+  /// Turns g - A dx into g - A dx - (delta / weight) dy, and notes its size.
+  virtual void note_row_errors(const ChunkShape& shape, double delta, const double* dy,
+                               double* errors, Slopes& slopes) const = 0;
+  /// Turns f - A^T dy into f - A^T dy + dx / d with emphasis, and notes its size. If `errors` is
+  /// null, it notes only that of the matrix.
+  virtual void note_column_errors(const ChunkShape& shape, const double* d, const double* dx,
+                                  double* errors, Slopes& slopes) const = 0;
 
-  /// Moves x, z and the dual residual of the columns; sums c^T x and x^T z.
-  virtual ResidualSums advance_columns(std::span<const Segment> columns, const double* c,
-                                       const Direction& direction, const Products& products,
-                                       StepLengths steps, Point& point) const = 0;
-  /// Moves y and the primal residual; sums b^T y.
-  virtual ResidualSums advance_rows(std::span<const Segment> rows, const double* b,
-                                    const Direction& direction, const Products& products,
-                                    StepLengths steps, Point& point) const = 0;
-
-  /// The largest |f - A^T dy + dx / d|, by `dual_emphasis`, and the largest d `squares`.
-  virtual BlockRowError column_error(std::span<const Segment> columns, const double* d,
-                                     const double* squares, const double* f, const double* dx,
-                                     const double* at_dy) const = 0;
-  /// The largest |g - A dx - (delta / weight) dy|, and the largest |dy|.
-  virtual BlockRowError row_error(std::span<const Segment> rows, double delta, const double* g,
-                                  const double* dy, const double* a_dx) const = 0;
+  virtual void advance(const ChunkPoint& point, const ChunkDirection& direction,
+                       StepLengths steps) const = 0;
+  /// Completes the dual residual, which holds c - A^T y, and measures the iterate. A bound's
+  /// residual is relative to `b_size` and its value.
+  virtual void measure(const ChunkPoint& point, double b_size, Measures& measures) const = 0;
 };
 
-/// For the best instruction set of this processor.
-const Kernels& kernels();
+/// For the widest instruction set that all ranks have. Collective.
+const Kernels& kernels_for(const Communicator& comm);
 
 }  // namespace bqbench::ipm

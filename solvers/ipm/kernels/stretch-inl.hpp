@@ -46,6 +46,7 @@ struct WholeStretch {
     return hn::LoadU(Tag(), from + first);
   }
   HWY_INLINE void store(Vector v, double* to) const { hn::StoreU(v, Tag(), to + first); }
+  [[nodiscard]] HWY_INLINE WholeStretch moved(std::size_t by) const { return {first + by}; }
   [[nodiscard]] HWY_INLINE Vector filled(Vector v, double /*filler*/) const { return v; }
 };
 
@@ -66,6 +67,7 @@ struct LastStretch {
       hn::BlendedStore(v, used, Tag(), to + first);
     }
   }
+  [[nodiscard]] HWY_INLINE LastStretch moved(std::size_t by) const { return {first + by, used}; }
   [[nodiscard]] HWY_INLINE Vector filled(Vector v, double filler) const {
     return hn::IfThenElse(used, v, all(filler));
   }

@@ -3,17 +3,18 @@
 #include <functional>
 #include <vector>
 
-#include "solvers/model/tree.hpp"
+#include "solvers/parallel/communicator.hpp"
 
 namespace bqbench::ipm {
 
-/// A vector with an entry for each column of a tree, then one for each row.
+/// A vector with an entry for each column, then one for each row.
 using Stacked = std::vector<double>;
 
 /// Sets `step` near K^-1 `residual`, and `image` to K `step`.
 using ApproximateSolve =
     std::function<void(const Stacked& residual, Stacked& step, Stacked& image)>;
 
+/// An entry that several ranks hold counts once for each, which is as good a norm.
 /// The generalized conjugate residual method of Eisenstat, Elman and Schultz. Where a few pivots of
 /// a factorization are wrong it needs as few steps, while plain refinement diverges.
 class Krylov {
@@ -25,7 +26,7 @@ class Krylov {
   /// Adds to `solution` the combination of up to `most_steps` approximate solves that leaves the
   /// least `residual`, and stops once no entry of that exceeds `target`. Returns the solves made.
   /// It allocates only for more steps than any call before has taken. Collective.
-  int minimize_residual(const Tree& tree, const ApproximateSolve& solve, int most_steps,
+  int minimize_residual(const Communicator& comm, const ApproximateSolve& solve, int most_steps,
                         double target, Stacked& residual, Stacked& solution);
 
  private:

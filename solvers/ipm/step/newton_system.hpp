@@ -1,15 +1,10 @@
 #pragma once
 
-#include <memory>
-#include <optional>
-#include <span>
-#include <string>
 #include <vector>
 
-#include "solvers/backends/augmented_backend.hpp"
-#include "solvers/backends/registry.hpp"
-#include "solvers/ipm/form/standard_form.hpp"
 #include "solvers/ipm/step/krylov.hpp"
+#include "solvers/ipm/step/linear_solver.hpp"
+#include "solvers/ipm/step/point.hpp"
 
 namespace bqbench::ipm {
 
@@ -17,90 +12,76 @@ namespace bqbench::ipm {
 struct Allowance {
   double rows = 0;
   double columns = 0;
+
+  /// The errors of a direction, in these units.
+  [[nodiscard]] double used_by(const Slopes& slopes) const {
+    return std::max(slopes[Slopes::row_error] / rows, slopes[Slopes::column_error] / columns);
+  }
 };
 
-/// Solves, on any back-end,
+/// The Newton equations at a point, with q = mu weight / x - z - t and its like for a bound:
 ///
-///     A^T dy - D^-1 dx = f,    A dx + (delta / weight) dy = g.
+///     A dx = b - A x                       z dx + x dz = x q
+///     sign dx + ds = value - sign x - s    w ds + s dw = s q
+///     A^T dy + dz - sign dw = c - A^T y - z + sign w
 ///
-/// An AugmentedBackend gets this system as it is. Any other gets its normal equations, in which
-/// delta is the D of an identity matrix added to A. All functions are collective.
+/// Eliminating dz, dw and ds leaves the system of `LinearSolver`, with D^-1 = z / x + w / s. Each
+/// solve is one trip up the tree and one down. It makes a chunk's D and right-hand side, and finds
+/// the slopes and the errors, while that chunk is in the cache. All functions are collective.
 class NewtonSystem {
  public:
-  /// Starts with the first of `backends`. Both arguments must outlive the system.
-  NewtonSystem(const StandardForm& form, std::span<const BackendInfo> backends);
+  /// Both arguments must outlive the system.
+  NewtonSystem(Point& point, LinearSolver& solver);
 
-  /// On a `precise_backend`, whose answers need no refinement.
-  NewtonSystem(const StandardForm& form, std::unique_ptr<AugmentedBackend> precise);
+  /// Factorizes, and solves for mu = 0. Keeps only the t of Mehrotra's corrector. Throws Breakdown.
+  Slopes predict(const Diagonal& diagonal, Direction& corrector);
 
-  [[nodiscard]] bool is_precise() const { return backends_.empty(); }
-  [[nodiscard]] std::string_view backend_name() const {
-    return is_precise() ? std::string_view("double-double") : backends_.front().name;
+  /// Finds the steps for the direction's mu and t.
+  Slopes solve(Direction& direction) { return solve(direction, nullptr, {}); }
+  /// Gondzio's corrector for these lengths along `from`.
+  Slopes solve_centered(Direction& from, StepLengths steps, Direction& to);
+
+  /// Refines the steps, and updates `slopes`, if their errors exceed the allowance. `spare` is
+  /// scratch. Returns the solves made.
+  int refine(Allowance allowance, Direction& direction, Slopes& slopes, Direction& spare);
+
+  void release_refinement() {
+    krylov_ = {};
+    residual_ = Stacked();
   }
-  [[nodiscard]] bool is_last_backend() const { return backends_.size() <= 1; }
-  /// Turns to the next back-end; false if there is none.
-  bool next_backend();
 
-  /// If not, `factorize` ignores delta and A must have full row rank.
-  [[nodiscard]] bool regularized() const { return augmented_ != nullptr || padded_.has_value(); }
-  void regularize();
-
-  /// `d` must stay unchanged until the last solve. Throws Breakdown.
-  void factorize(std::span<const double> d, double delta);
-  /// Reads `direction.f`, and writes its dx and dy. `products` is scratch.
-  void solve(std::span<const double> g, Direction& direction, Products& products);
-
-  struct Accuracy {
-    int solves = 0;
-    double error = 0;           ///< in units of the allowance
-    double backward_error = 0;  ///< of the normal equations before refinement, or a little more
-  };
-  /// Checks what `solve` gave against the model's own blocks, refines dx and dy if they need it,
-  /// and leaves their products with A. `spare` is scratch, and may be empty.
-  Accuracy refine(std::span<const double> g, Allowance allowance, Direction& direction,
-                  Products& products, Direction& spare);
-
-  /// A dx and A^T dy
-  void multiply(std::span<const double> dx, std::span<const double> dy, Products& products);
-
-  /// g + A D f, the right-hand side of the normal equations. Leaves D f in `direction.dx`.
-  void normal_right_hand_side(std::span<const double> d, std::span<const double> g,
-                              Direction& direction, std::span<double> result);
+  /// The D and the g + A D f of the predictor, as `Tree` lays them out.
+  void normal_equations(const Diagonal& diagonal, std::vector<double>& d, std::vector<double>& b);
 
  private:
-  struct Errors {
-    Allowance largest;
-    double scale = 0;  ///< at most |A D A^T| |dy|
+  /// What a trip checks: steps for a direction's right-hand side, or for zeros if it has none.
+  struct Check {
+    const double* steps = nullptr;
+    Direction* direction = nullptr;
+    bool columns = true;
+    double* errors = nullptr;  ///< if not null, gets them in `units`, stacked as the steps are
+    Allowance units = {};
   };
 
-  void open_backend();
-  void solve_normal(std::span<const double> g, Direction& direction, Products& products);
-  Errors errors(std::span<const double> g, const std::vector<double>& f, const Direction& direction,
-                Products& products);
-  void left_hand_side(const Direction& direction, const Products& products, Stacked& result) const;
-  void rescale(Allowance allowance, int power, const Stacked& from, double* columns,
-               double* rows) const;
-  int correct(std::span<const double> g, Allowance allowance, const Direction& direction,
-              const Products& products, Direction& corrected);
+  Slopes solve(Direction& direction, Direction* from, StepLengths steps);
+  void fill(std::size_t chunk, const ChunkDirection& direction, const ChunkVectors& vectors);
+  void store(std::size_t chunk, const ChunkVectors& solved, double* steps) const;
+  /// `solved` has the chunk's D and f if they are at hand.
+  void arrive(std::size_t chunk, const Check& check, const ChunkVectors* solved, Slopes& slopes);
+  void note_errors(std::size_t chunk, const Check& check, const ChunkVectors* solved,
+                   Slopes& slopes);
+  void complete(const Check& check, Slopes& slopes);
+  /// A trip without a solve.
+  Slopes examine(const Check& check, Direction& of_slopes);
+  void approximate(Allowance units, const Stacked& residual, Stacked& step, Stacked& image);
 
-  const StandardForm* form_;
-  std::span<const BackendInfo> backends_;  // the current one and those after it
-  std::optional<Tree> padded_;
-  std::unique_ptr<Backend> backend_;
-  AugmentedBackend* augmented_ = nullptr;
-  TreeProduct product_;
-  std::vector<double> column_squares_;
-
-  std::span<const double> d_;
-  double delta_ = 0;
-  std::vector<double> shifts_;  // delta / weight for each row, or the padded tree's D
-
-  // For refinement; allocated when it is first needed.
+  Point& point_;
+  LaidOutLp& lp_;
+  LinearSolver& solver_;
+  Diagonal diagonal_;
+  std::vector<double> d_, f_, g_, ds_;  // of one chunk
   Krylov krylov_;
   Stacked residual_;
-  Stacked solution_;
-  std::vector<double> corrected_g_;
-  Products corrected_products_;
 };
 
 }  // namespace bqbench::ipm

@@ -23,16 +23,18 @@ class PredictorCorrector {
  public:
   /// Finds the starting point, `magnified`. The arguments must outlive the method. Throws as `step`
   /// does.
-  PredictorCorrector(const StandardForm& form, NewtonSystem& system, Regularization& regularization,
+  PredictorCorrector(LaidOutLp& lp, LinearSolver& solver, Regularization& regularization,
                      Magnification magnified);
 
   /// Returns the iterate that it left, with the step. Throws Breakdown, or NumericalFailure if the
   /// direction's error stays over `error_limit` allowances; the iterate is then unchanged.
   Iteration step(double error_limit);
 
-  /// For when an iterate that looks optimal is not so in the LP as stated. It replaces the
-  /// residuals that steps have updated by true ones, and has later directions refined further.
+  /// For when an iterate that looks optimal is not so in the LP as stated: later directions are
+  /// refined further.
   void demand_more_accuracy();
+  /// Frees the memory that holds nothing between steps.
+  void release_directions();
 
   [[nodiscard]] const Point& point() const { return point_; }
   /// The present iterate; no step is filled in.
@@ -42,49 +44,31 @@ class PredictorCorrector {
 
   /// By how much the largest x and y exceed what the start had room for.
   [[nodiscard]] Magnification outgrowth() const {
-    return {x_reach_ / typical_x_, y_reach_ / typical_z_};
+    return {measures_[Measures::x_size] / sizes_.typical_x,
+            measures_[Measures::y_size] / sizes_.typical_z};
   }
 
-  /// The predictor's normal equations at the present iterate. Returns max D / min D.
-  double normal_equations(std::vector<double>& d, std::vector<double>& b);
+  /// The predictor's normal equations at the present iterate.
+  void normal_equations(std::vector<double>& d, std::vector<double>& b);
 
  private:
-  void recompute_residuals();
-  double set_up_predictor();
-  /// `q` is the direction's, or null for the predictor.
-  void add_bounds_to_f(Direction& direction, const double* q) const;
-  Slopes solve_for(Direction& direction, const double* q);
-  Slopes complete(Direction& direction, const double* q) const;
-  [[nodiscard]] double complementarity_after(const Slopes& slopes, StepLengths steps) const;
-  int add_centrality_correctors(double mu, Slopes& slopes);
-  StepLengths find_direction(double error_limit, Iteration& record);
+  [[nodiscard]] Diagonal diagonal() const;
   [[nodiscard]] Allowance allowance() const;
-  void advance(StepLengths steps);
-  [[nodiscard]] double bound_residual(std::size_t k) const;
+  int add_centrality_correctors(Slopes& slopes);
+  StepLengths find_direction(double error_limit, Iteration& record);
+  void advance(Direction* direction, StepLengths steps);
 
-  const StandardForm* form_;
-  NewtonSystem& system_;
+  LinearSolver& solver_;
   Regularization& regularization_;
   Point point_;
+  NewtonSystem system_;
+  StartingSizes sizes_;
   Direction direction_;
-  Direction trial_;  // filled when a corrector or refinement first needs it
-  Products products_;
-  std::vector<double> d_;
-  Iteration state_;
-
-  double complementarity_ = 0;
-  double primal_worth_ = 0;  // what the residuals could change in the objectives
-  double dual_worth_ = 0;
-  bool held_back_ = false;  // the last step has left them, though they outweigh x^T z
-  double x_reach_ = 0;
-  double y_reach_ = 0;
-  double pair_count_ = 0;
-  double pair_weight_ = 0;
-  double b_size_ = 0;
-  double c_size_ = 0;
-  double typical_x_ = 1;
-  double typical_z_ = 1;   // over its weight
-  double strictness_ = 1;  // the share of the allowance that refinement aims at
+  Direction trial_;  // allocated when a corrector or refinement first needs it
+  Measures measures_;
+  Iteration state_{.number = 1};
+  bool held_back_ = false;  // the last step has left residuals that outweigh x^T z
+  double strictness_ = 1;   // the share of the allowance that refinement aims at
 };
 
 }  // namespace bqbench::ipm

@@ -14,92 +14,132 @@ constexpr double kStartingDelta = 1e-8;
 /// A bound this many times the largest x away does not move the other entries.
 constexpr double kNearBound = 10;
 
-void solve_least_squares(const StandardForm& form, NewtonSystem& system, std::span<double> d,
-                         Direction& work, Products& products, Point& point) {
-  for (const Segment& segment : form.columns) {
-    std::fill(d.data() + segment.first, d.data() + segment.last, 1 / segment.weight);
+/// With D = 1 / weight.
+void solve_least_squares(LinearSolver& solver, Point& point) {
+  const LaidOutLp& lp = point.lp;
+  for (const bool primal : {true, false}) {
+    const auto fill = [&](std::size_t k, const ChunkVectors& vectors) {
+      const ChunkPoint own = point.chunk(k);
+      const double delta = solver.regularized() ? kStartingDelta : 0;
+      lp.kernels.weigh(own.shape.columns, 1, -1, 0, nullptr, vectors.d);
+      lp.kernels.weigh(own.shape.columns, primal ? 0 : 1, 0, 0, primal ? nullptr : own.c,
+                       vectors.f);
+      if (vectors.g != nullptr)
+        lp.kernels.weigh(own.shape.rows, primal ? 1 : 0, 0, 0, primal ? own.b : nullptr, vectors.g);
+      if (vectors.delta != nullptr)
+        lp.kernels.weigh(own.shape.rows, delta, -1, 0, nullptr, vectors.delta);
+    };
+    solver.solve(lp.layout, primal, fill, [&](std::size_t k, const ChunkVectors& solved) {
+      const ChunkPoint own = point.chunk(k);
+      if (primal) return lp.kernels.weigh(own.shape.columns, 1, 0, 0, solved.dx, own.x);
+      lp.kernels.weigh(own.shape.rows, 1, 0, 0, solved.dy, own.y);
+      lp.kernels.weigh(own.shape.columns, -1, 1, 0, solved.dx, own.z);
+    });
   }
-  system.factorize(d, kStartingDelta);
-  std::ranges::fill(work.f, 0.0);
-  system.solve(form.b, work, products);
-  std::copy_n(work.dx.begin(), d.size(), point.x.begin());
-
-  std::ranges::copy(form.c, work.f.begin());
-  std::ranges::fill(point.y, 0.0);
-  system.solve(point.y, work, products);
-  point.y = work.dy;
-  for (std::size_t j = 0; j < d.size(); ++j) point.z[j] = -work.dx[j] / d[j];
 }
 
-/// Adds `primal` to each x, and `dual` times its weight to each z.
-void lift(const StandardForm& form, double primal, double dual, Point& point) {
-  for (const Segment& segment : form.pairs) {
-    for (std::size_t j = segment.first; j < segment.last; ++j) {
-      point.x[j] += primal;
-      point.z[j] += dual * segment.weight;
+/// Calls `visit(x, z, weight, share, is_column)` for each complementary pair.
+template <class Visit>
+void for_each_pair(Point& point, Visit visit) {
+  for (std::size_t k = 0; k < point.lp.chunks(); ++k) {
+    const ChunkPoint own = point.chunk(k);
+    for_each_in(own.shape.pairs, [&](std::size_t j, double weight, double share) {
+      visit(own.x[j], own.z[j], weight, share, true);
+    });
+    for_each_in(own.shape.bounds, [&](std::size_t j, double weight, double share) {
+      visit(own.s[j], own.w[j], weight, share, false);
+    });
+  }
+}
+
+/// Calls `visit(point, bound, column, sign)` for each bound.
+template <class Visit>
+void for_each_bound(Point& point, Visit visit) {
+  for (std::size_t k = 0; k < point.lp.chunks(); ++k) {
+    const ChunkPoint own = point.chunk(k);
+    for (const Segment& segment : own.shape.bounds) {
+      for (std::size_t bound = segment.first, j = segment.column; bound < segment.last;
+           ++bound, ++j) {
+        visit(own, bound, j, segment.sign);
+      }
     }
   }
 }
 
-void move_inside(const StandardForm& form, Magnification magnified, Point& point) {
+/// Returns the sizes that it leaves the columns with.
+StartingSizes move_inside(Magnification magnified, Point& point) {
+  const LaidOutLp& lp = point.lp;
   std::array<double, 3> worst{};  // -x, -z / weight, and |c| / weight
-  for (const Segment& segment : form.pairs) {
-    double least_z = 0;
-    double most_c = 0;
-    for (std::size_t j = segment.first; j < segment.last; ++j) {
-      worst[0] = std::max(worst[0], -point.x[j]);
-      least_z = std::min(least_z, point.z[j]);
-      if (j < form.c.size()) most_c = std::max(most_c, std::abs(form.c[j]));
-    }
-    worst[1] = std::max(worst[1], -least_z / segment.weight);
-    worst[2] = std::max(worst[2], most_c / segment.weight);
-  }
-  form.tree.comm().max(worst);
+  // Without the first lift: 1, weight, x z, weight x, and z; then the last three for the columns.
+  std::array<double, 8> sums{};
+  for_each_pair(point, [&](const double& x, double z, double weight, double share, bool is_column) {
+    worst[0] = std::max(worst[0], -x);
+    if (-z > worst[1] * weight) worst[1] = -z / weight;
+    sums[0] += share;
+    sums[1] += share * weight;
+    sums[2] += share * x * z;
+    sums[3] += share * weight * x;
+    sums[4] += share * z;
+    if (!is_column) return;
+    const double cost = std::abs(lp.c[&x - point.x.data()]);
+    if (cost > worst[2] * weight) worst[2] = cost / weight;
+    sums[5] += share * weight;
+    sums[6] += share * weight * x;
+    sums[7] += share * z;
+  });
+  lp.comm().max(worst);
+  lp.comm().sum(sums);
+  const auto [pairs, weights, x_z, x_sum, z_sum, column_weights, column_x, column_z] = sums;
   // The floors matter where least squares leaves x or z at 0, as when b or c is 0.
-  lift(form, std::max(1.5 * worst[0], 1e-2),
-       std::max(1.5 * worst[1], worst[2] > 0 ? 1e-3 * worst[2] : 1), point);
-
-  std::array<double, 3> sums{};  // x z, weight x, and z
-  for (const Segment& segment : form.pairs) {
-    for (std::size_t j = segment.first; j < segment.last && segment.share > 0; ++j) {
-      sums[0] += point.x[j] * point.z[j];
-      sums[1] += segment.weight * point.x[j];
-      sums[2] += point.z[j];
-    }
+  double primal = std::max(1.5 * worst[0], 1e-2);
+  double dual = std::max(1.5 * worst[1], worst[2] > 0 ? 1e-3 * worst[2] : 1);
+  if (pairs > 0) {
+    const double lifted_x = x_sum + primal * weights;
+    const double lifted_z = z_sum + dual * weights;
+    const double products = x_z + primal * z_sum + dual * lifted_x;
+    primal += magnified.primal * products / lifted_z / 2;
+    dual += magnified.dual * products / lifted_x / 2;
   }
-  form.tree.comm().sum(sums);
-  lift(form, magnified.primal * sums[0] / sums[2] / 2, magnified.dual * sums[0] / sums[1] / 2,
-       point);
+  for_each_pair(point,
+                [&](double& x, double& z, double weight, double /*share*/, bool /*is_column*/) {
+                  x += primal;
+                  z += dual * weight;
+                });
+
+  StartingSizes sizes{std::max(1.0, pairs), pairs > 0 ? weights : 1};
+  sizes.b = 1 + max_norm(lp.layout.tree(), lp.b);
+  sizes.c = max_norm(lp.layout.tree(), lp.c);
+  if (sizes.c == 0) sizes.c = 1;
+  sizes.typical_x = column_weights > 0 ? column_x / column_weights + primal : sizes.b;
+  sizes.typical_z = column_weights > 0 ? column_z / column_weights + dual : sizes.c;
+  return sizes;
 }
 
 }  // namespace
 
-void find_starting_point(const StandardForm& form, Magnification magnified, NewtonSystem& system,
-                         std::span<double> d, Direction& work, Products& products, Point& point) {
-  const std::size_t columns = form.tree.columns();
-  solve_least_squares(form, system, d.first(columns), work, products, point);
-
-  const double near = kNearBound * (1 + max_norm(form.tree, std::span(point.x).first(columns)));
-  const std::span<double> beyond = d.subspan(columns);
-  for (std::size_t k = 0; k < form.bounds.size(); ++k) {
-    const Bound& bound = form.bounds[k];
-    const double slack = bound.value - bound.sign * point.x[bound.column];
-    point.x[columns + k] = std::min(slack, near);
-    beyond[k] = slack - point.x[columns + k];
+StartingSizes find_starting_point(Magnification magnified, LinearSolver& solver, Point& point) {
+  solve_least_squares(solver, point);
+  const double near = kNearBound * (1 + max_norm(point.lp.layout.tree(), point.x));
+  std::vector<double> beyond;
+  beyond.reserve(point.s.size());
+  for_each_bound(point, [&](const ChunkPoint& own, std::size_t bound, std::size_t j, double sign) {
+    const double slack = own.value[bound] - sign * own.x[j];
+    own.s[bound] = std::min(slack, near);
+    beyond.push_back(slack - own.s[bound]);
     // A near bound takes the part of the reduced cost that has its sign.
-    point.z[columns + k] = slack < near ? std::max(0.0, -bound.sign * point.z[bound.column]) : 0;
-    point.z[bound.column] += bound.sign * point.z[columns + k];
+    own.w[bound] = slack < near ? std::max(0.0, -sign * own.z[j]) : 0;
+    own.z[j] += sign * own.w[bound];
+  });
+  for (std::size_t k = 0; k < point.lp.chunks(); ++k) {
+    point.lp.kernels.weigh(point.lp.shape(k).free, 0, 0, 0, nullptr, point.chunk(k).z);
   }
-  for (const Segment& segment : form.free) {
-    std::fill(point.z.data() + segment.first, point.z.data() + segment.last, 0.0);
+  const StartingSizes sizes = move_inside(magnified, point);
+  for (std::size_t k = 0; k < beyond.size(); ++k) {
+    const double whole = std::max(point.s[k], std::min(point.s[k], 10 * near) + beyond[k]);
+    point.w[k] *= point.s[k] / whole;
+    point.s[k] = whole;
   }
-  move_inside(form, magnified, point);
-  for (std::size_t k = 0; k < form.bounds.size(); ++k) {
-    double& slack = point.x[columns + k];
-    const double whole = std::max(slack, std::min(slack, 10 * near) + beyond[k]);
-    point.z[columns + k] *= slack / whole;
-    slack = whole;
-  }
+  return sizes;
 }
 
 }  // namespace bqbench::ipm

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "solvers/ipm/step/newton_system.hpp"
+#include "solvers/ipm/step/linear_solver.hpp"
+#include "solvers/ipm/step/point.hpp"
 
 namespace bqbench::ipm {
 
@@ -10,9 +11,18 @@ struct Magnification {
   double dual = 1;
 };
 
+/// The scale of a starting point.
+struct StartingSizes {
+  double pairs = 0;   ///< of complementary variables
+  double weight = 0;  ///< of them all
+  double typical_x = 0;
+  double typical_z = 0;  ///< over its weight
+  double b = 0;          ///< 1 + the largest |b|
+  double c = 0;          ///< the largest |c|, or else 1
+};
+
 /// Mehrotra's starting point in the norm that the node weights give; its residuals are not set.
-/// `d`, `work` and `products` are scratch of a point's sizes. Throws Breakdown. Collective.
-void find_starting_point(const StandardForm& form, Magnification magnified, NewtonSystem& system,
-                         std::span<double> d, Direction& work, Products& products, Point& point);
+/// Throws Breakdown. Collective.
+StartingSizes find_starting_point(Magnification magnified, LinearSolver& solver, Point& point);
 
 }  // namespace bqbench::ipm

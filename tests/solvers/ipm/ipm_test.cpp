@@ -315,7 +315,7 @@ TEST(Ipm, KrylovStepsRepairWhatPlainRefinementCannot) {
   };
   ipm::Stacked solution(diagonal.size());
   ipm::Stacked left = diagonal;
-  EXPECT_EQ(ipm::Krylov().minimize_residual(tree, identity, 20, 1e-10, left, solution), 3);
+  EXPECT_EQ(ipm::Krylov().minimize_residual(tree.comm(), identity, 20, 1e-10, left, solution), 3);
   EXPECT_THAT(solution, testing::Each(testing::DoubleNear(1, 1e-9)));
 }
 

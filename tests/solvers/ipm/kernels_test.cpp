@@ -8,6 +8,7 @@
 #include "generators/lp/random_lp.hpp"
 #include "generators/random/random_instance.hpp"
 #include "generators/random/stream.hpp"
+#include "solvers/ipm/kernels/chunk_product.hpp"
 #include "solvers/ipm/kernels/tree_product.hpp"
 #include "solvers/ipm/solve_lp.hpp"
 #include "solvers/model/vectors.hpp"
@@ -69,6 +70,44 @@ void expect_plain_products(const Tree& tree, ipm::Summands summands) {
   EXPECT_THAT(x, testing::Pointwise(testing::DoubleNear(1e-12), expected));
 }
 
+/// In the lanes that bq-sparse asks for.
+void expect_plain_products_by_chunks(const Tree& tree) {
+  const auto backend = builtin_backends().find("bq-sparse").create({});
+  backend->analyze(tree);
+  const ipm::Layout layout(tree, dynamic_cast<ChunkedBackend&>(*backend).chunks());
+  const Instance plain = random_instance(tree, 1);
+  const auto laid_out = [&](const std::vector<double>& vector, Axis axis) {
+    std::vector<double> result(layout.size(axis));
+    for (int index = 0; const Node& node : tree.nodes()) {
+      const ipm::Layout::Place place = layout.place(index++, axis);
+      for (int k = 0; k < extent(node, axis); ++k)
+        result[place[k]] = -vector[offset(node, axis) + k];
+    }
+    return result;
+  };
+  const std::vector<double> x = laid_out(plain.d, Axis::columns);
+  const std::vector<double> y = laid_out(plain.b, Axis::rows);
+  std::vector<double> rows(y.size());
+  std::vector<double> columns(x.size());
+  ipm::ChunkProduct product(layout, ipm::kernels_for(tree.comm()));
+  const auto finish = [&](std::size_t k) {
+    product.subtract(k, {x.data(), y.data()}, &rows[layout.start(k, Axis::rows)],
+                     &columns[layout.start(k, Axis::columns)]);
+  };
+  for (std::size_t k = 0; k < layout.chunks().size(); ++k) {
+    if (product.arrive(k, {x.data(), y.data()})) finish(k);
+  }
+  product.complete(finish);
+  std::vector<double> expected(tree.rows());
+  multiply(tree, plain.d, expected);
+  EXPECT_THAT(layout.in_tree_order(rows, Axis::rows),
+              testing::Pointwise(testing::DoubleNear(1e-12), expected));
+  expected.resize(tree.columns());
+  multiply_transposed(tree, plain.b, expected);
+  EXPECT_THAT(layout.in_tree_order(columns, Axis::columns),
+              testing::Pointwise(testing::DoubleNear(1e-12), expected));
+}
+
 TEST(ParallelIpmKernels, ProductsAgreeWithThePlainOnes) {
   for (std::uint64_t seed = 1; seed <= 30; ++seed) {
     SCOPED_TRACE(seed);
@@ -76,6 +115,7 @@ TEST(ParallelIpmKernels, ProductsAgreeWithThePlainOnes) {
     with_each_instruction_set([&] {
       expect_plain_products(tree, ipm::Summands::as_they_are);
       expect_plain_products(tree, ipm::Summands::magnitudes);
+      expect_plain_products_by_chunks(tree);
     });
   }
 }

@@ -27,13 +27,10 @@ class Elimination {
         hessian_{room.hessian},
         schur_{room.schur} {}
 
-  HWY_NOINLINE void load(const Lane* lanes, const double* d, const double* delta) const {
-    gather_arrays(
-        front_.unknowns.columns, [&](int lane) { return d + lanes[lane].column_offset; }, d_,
-        SamePlace());
-    gather_arrays(
-        front_.unknowns.rows, [&](int lane) { return delta + lanes[lane].row_offset; }, pivots_,
-        ListedPlace{front_.unknowns.row_position.data()});
+  HWY_NOINLINE void load(const Lane* lanes, const ChunkVectors& vectors) const {
+    std::copy_n(vectors.d, front_.unknowns.columns * Array::kLanes, d_.data);
+    const Array delta{vectors.delta};
+    for (int i = 0; const int k : front_.unknowns.row_position) pivots_.set(k, delta[i++]);
     const int t_entries = front_.terms.link.entries() - front_.terms.u_entries;
     gather_arrays(
         t_entries, [&](int lane) { return lanes[lane].t; }, t_, SamePlace());

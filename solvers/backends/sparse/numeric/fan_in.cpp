@@ -69,9 +69,9 @@ void FanIn::exchange(int panel, Send send) const {
   sweep_.compute(wave_, [](const Wave& /*same*/) {});
 }
 
-bool FanIn::factorize(const double* d, const double* delta, PivotRule rule) const {
+bool FanIn::factorize(const ChunkVectors& vectors, PivotRule rule) const {
   if (!deal_.owners.contains(comm_.rank())) return true;
-  kernels_.load(batch_, room_, d, delta);
+  kernels_.load(batch_, room_, vectors);
   counter_.state(1, [&] { return assembly_work(front_); });
   bool usable = true;
   const auto finish = [&](int p) {
@@ -102,7 +102,7 @@ bool FanIn::factorize(const double* d, const double* delta, PivotRule rule) cons
   return usable;
 }
 
-void FanIn::solve_up(const SolveVectors& vectors) const {
+void FanIn::solve_up(const ChunkVectors& vectors) const {
   if (!deal_.owners.contains(comm_.rank())) return;
   kernels_.load_right_side(batch_, room_, vectors);
   counter_.state(1, [&] { return vector_work(front_, vectors.f != nullptr); });
@@ -116,7 +116,7 @@ void FanIn::solve_up(const SolveVectors& vectors) const {
   for (int k = 0; k < front_.unknowns.links(); ++k) room_.links[k] += terms[k];
 }
 
-void FanIn::solve_down(const SolveVectors& vectors) const {
+void FanIn::solve_down(const ChunkVectors& vectors) const {
   const std::span<double> solution(room_.by_position, front_.unknowns.pivots);
   std::copy_n(room_.links, front_.unknowns.links(), solution.end());
   if (deal_.owners.contains(comm_.rank())) {

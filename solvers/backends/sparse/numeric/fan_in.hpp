@@ -16,9 +16,9 @@ class FanIn {
         const Communicator& comm, const Sweep& sweep, const Wave& wave, const WorkCounter& counter);
 
   /// False if this rank met a pivot which is zero or not finite.
-  bool factorize(const double* d, const double* delta, PivotRule rule) const;
-  void solve_up(const SolveVectors& vectors) const;
-  void solve_down(const SolveVectors& vectors) const;
+  bool factorize(const ChunkVectors& vectors, PivotRule rule) const;
+  void solve_up(const ChunkVectors& vectors) const;
+  void solve_down(const ChunkVectors& vectors) const;
 
  private:
   [[nodiscard]] bool owns(int panel) const { return deal_.owner[panel] == comm_.rank(); }

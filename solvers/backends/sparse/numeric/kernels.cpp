@@ -44,10 +44,10 @@ HWY_INLINE void with_a(const Batch& batch, const Workspace& room, Use use) {
 }
 
 template <class Tag>
-std::uint32_t factorize(const Batch& batch, const Workspace& room, const double* d,
-                        const double* delta, PivotRule rule) {
+std::uint32_t factorize(const Batch& batch, const Workspace& room, const ChunkVectors& vectors,
+                        PivotRule rule) {
   const Elimination<Tag> elimination(batch, room, rule);
-  elimination.load(batch.lanes, d, delta);
+  elimination.load(batch.lanes, vectors);
   double failure[kMostLanes] = {};
   with_a<Tag>(batch, room,
               [&](auto a) HWY_ATTR { hn::StoreU(elimination.run(a), Tag(), failure); });
@@ -75,22 +75,14 @@ HWY_INLINE void for_each_simple_column(const Front& front, Visit visit) {
 
 /// w += A D f over the simple columns.
 template <class Tag>
-void add_simple_columns(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+void add_simple_columns(const Batch& batch, const Workspace& room, const ChunkVectors& vectors) {
   const Front& front = *batch.front;
   const LaneArray<Tag> w{room.by_position};
-  const LaneArray<Tag> scaled{room.by_column};
-  gather(
-      front.unknowns.columns,
-      [lanes = batch.lanes, d = vectors.d, f = vectors.f](auto tag, int lane, int j) HWY_ATTR {
-        const std::size_t at = lanes[lane].column_offset + j;
-        prefetch_line(d + at + kNextEntries);
-        prefetch_line(f + at + kNextEntries);
-        return hn::Mul(hn::LoadU(tag, d + at), hn::LoadU(tag, f + at));
-      },
-      scaled, SamePlace());
-  with_a<Tag>(batch, room, [&front, w, scaled](auto a) HWY_ATTR {
+  const LaneArray<Tag> d{vectors.d};
+  const LaneArray<Tag> f{vectors.f};
+  with_a<Tag>(batch, room, [&front, w, d, f](auto a) HWY_ATTR {
     for_each_simple_column(front, [=](int j, const Term* terms, auto length) HWY_ATTR {
-      const auto entry = scaled[j];
+      const auto entry = hn::Mul(d[j], f[j]);
       for (int i = 0; i < length; ++i) {
         const int at = terms[i].position;
         w.set(at, hn::MulAdd(a[terms[i].value], entry, w[at]));
@@ -99,48 +91,37 @@ void add_simple_columns(const Batch& batch, const Workspace& room, const SolveVe
   });
 }
 
-/// dx = D (A^T dy - f) in the simple columns, and scrap in the others.
+/// dx = D (A^T dy - f) in the simple columns.
 template <class Tag>
 void recover_simple_columns(const Batch& batch, const Workspace& room,
-                            const SolveVectors& vectors) {
+                            const ChunkVectors& vectors) {
   const Front& front = *batch.front;
   const LaneArray<Tag> w{room.by_position};
-  const LaneArray<Tag> products{room.by_column};
-  with_a<Tag>(batch, room, [&front, w, products](auto a) HWY_ATTR {
+  const LaneArray<Tag> d{vectors.d};
+  const LaneArray<Tag> f{vectors.f};
+  const LaneArray<Tag> dx{vectors.dx};
+  with_a<Tag>(batch, room, [&front, w, d, f, dx](auto a) HWY_ATTR {
     for_each_simple_column(front, [=](int j, const Term* terms, auto length) HWY_ATTR {
       auto sum = hn::Zero(Tag());
       for (int i = 0; i < length; ++i) {
         sum = hn::MulAdd(a[terms[i].value], w[terms[i].position], sum);
       }
-      products.set(j, sum);
+      dx.set(j, hn::Mul(d[j], hn::Sub(sum, f[j])));
     });
   });
-  scatter(
-      front.unknowns.columns,
-      [lanes = batch.lanes, vectors, next = next_on_the_way_down(front.unknowns.columns)](
-          auto tag, int lane, int j, auto product) HWY_ATTR {
-        const std::size_t at = lanes[lane].column_offset + j;
-        prefetch_line(vectors.d + at + next);
-        prefetch_line(vectors.f + at + next);
-        prefetch_line(vectors.dx + at + next);
-        const auto excess = hn::Sub(product, hn::LoadU(tag, vectors.f + at));
-        hn::StoreU(hn::Mul(hn::LoadU(tag, vectors.d + at), excess), tag, vectors.dx + at);
-      },
-      products, SamePlace());
 }
 
 template <class Tag>
 HWY_INLINE void load_right_side(const Batch& batch, const Workspace& room,
-                                const SolveVectors& vectors) {
+                                const ChunkVectors& vectors) {
   const Front& front = *batch.front;
   const Lane* lanes = batch.lanes;
   const LaneArray<Tag> w{room.by_position};
   gather_arrays(
       front.unknowns.coupled(), [&](int lane) { return lanes[lane].coupled; }, w,
       ListedPlace{front.unknowns.coupled_position.data()});
-  gather_arrays(
-      front.unknowns.rows, [&](int lane) { return vectors.g + lanes[lane].row_offset; }, w,
-      ListedPlace{front.unknowns.row_position.data()});
+  const LaneArray<Tag> g{vectors.g};
+  for (int i = 0; const int k : front.unknowns.row_position) w.set(k, g[i++]);
   for (int i = 0; i < front.unknowns.linking_rows; ++i) {
     const int index = front.unknowns.true_columns + i;
     for (int lane = 0; lane < w.kLanes; ++lane) {
@@ -149,43 +130,66 @@ HWY_INLINE void load_right_side(const Batch& batch, const Workspace& room,
   }
   for (int k = front.unknowns.own; k < front.unknowns.size; ++k) w.set(k, hn::Zero(Tag()));
   if (vectors.f != nullptr) {
-    for (int lane = 0; lane < w.kLanes; ++lane) {
-      const double* f = vectors.f + lanes[lane].column_offset;
-      for (const int k : front.unknowns.true_column_positions())
-        w.at(k, lane) += f[front.unknowns.column_at[k]];
-    }
+    const LaneArray<Tag> f{vectors.f};
+    for (const int k : front.unknowns.true_column_positions())
+      w.add(k, f[front.unknowns.column_at[k]]);
     add_simple_columns<Tag>(batch, room, vectors);
   }
 }
 
 template <class Tag>
 HWY_INLINE void store_solution(const Batch& batch, const Workspace& room,
-                               const SolveVectors& vectors) {
+                               const ChunkVectors& vectors) {
   const Front& front = *batch.front;
   const Lane* lanes = batch.lanes;
   const LaneArray<Tag> w{room.by_position};
-  scatter(
-      front.unknowns.rows,
-      [lanes, dy = vectors.dy, next = next_on_the_way_down(front.unknowns.rows)](
-          auto tag, int lane, int i, auto entries) HWY_ATTR {
-        double* to = dy + lanes[lane].row_offset + i;
-        prefetch_line(to + next);
-        hn::StoreU(entries, tag, to);
-      },
-      w, ListedPlace{front.unknowns.row_position.data()});
-  if (vectors.dx != nullptr) recover_simple_columns<Tag>(batch, room, vectors);
+  const LaneArray<Tag> dy{vectors.dy};
+  for (int i = 0; const int k : front.unknowns.row_position) dy.set(i++, w[k]);
+  if (vectors.dx != nullptr) {
+    recover_simple_columns<Tag>(batch, room, vectors);
+    const LaneArray<Tag> dx{vectors.dx};
+    for (const int k : front.unknowns.true_column_positions())
+      dx.set(front.unknowns.column_at[k], w[k]);
+  }
+  if (front.unknowns.coupled() == 0) return;
   for (int lane = 0; lane < w.kLanes; ++lane) {
     double* coupled = lanes[lane].coupled;
     for (const int k : front.unknowns.coupled_position) *coupled++ = w.at(k, lane);
-    if (vectors.dx == nullptr) continue;
-    double* dx = vectors.dx + lanes[lane].column_offset;
-    for (const int k : front.unknowns.true_column_positions())
-      dx[front.unknowns.column_at[k]] = w.at(k, lane);
   }
 }
 
+int length_of(const Batch& batch, Axis axis) {
+  return axis == Axis::rows ? batch.front->unknowns.rows : batch.front->unknowns.columns;
+}
+
+std::size_t start_of(const Lane& lane, Axis axis) {
+  return axis == Axis::rows ? lane.row_offset : lane.column_offset;
+}
+
 template <class Tag>
-void solve_up(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+void to_lanes(const Batch& batch, Axis axis, const double* whole, double* part) {
+  gather_arrays(
+      length_of(batch, axis), [&](int lane) { return whole + start_of(batch.lanes[lane], axis); },
+      LaneArray<Tag>{part}, SamePlace());
+}
+
+template <class Tag>
+void from_lanes(const Batch& batch, Axis axis, double* part, double* whole) {
+  double* to[LaneArray<Tag>::kLanes];
+  for (int lane = 0; lane < LaneArray<Tag>::kLanes; ++lane)
+    to[lane] = whole + start_of(batch.lanes[lane], axis);
+  scatter(
+      length_of(batch, axis),
+      [&to, next = next_on_the_way_down(length_of(batch, axis))](auto tag, int lane, int i,
+                                                                 auto entries) HWY_ATTR {
+        prefetch_line(to[lane] + i + next);
+        hn::StoreU(entries, tag, to[lane] + i);
+      },
+      LaneArray<Tag>{part}, SamePlace());
+}
+
+template <class Tag>
+void solve_up(const Batch& batch, const Workspace& room, const ChunkVectors& vectors) {
   const Numbering& unknowns = batch.front->unknowns;
   const LaneArray<Tag> w{room.by_position};
   const LaneArray<Tag> links{room.links};
@@ -195,7 +199,7 @@ void solve_up(const Batch& batch, const Workspace& room, const SolveVectors& vec
 }
 
 template <class Tag>
-void solve_down(const Batch& batch, const Workspace& room, const SolveVectors& vectors) {
+void solve_down(const Batch& batch, const Workspace& room, const ChunkVectors& vectors) {
   const Numbering& unknowns = batch.front->unknowns;
   const LaneArray<Tag> w{room.by_position};
   const LaneArray<Tag> links{room.links};
@@ -204,8 +208,8 @@ void solve_down(const Batch& batch, const Workspace& room, const SolveVectors& v
   store_solution<Tag>(batch, room, vectors);
 }
 
-void load_alone(const Batch& batch, const Workspace& room, const double* d, const double* delta) {
-  Elimination<OneLane>(batch, room, {}).load(batch.lanes, d, delta);
+void load_alone(const Batch& batch, const Workspace& room, const ChunkVectors& vectors) {
+  Elimination<OneLane>(batch, room, {}).load(batch.lanes, vectors);
 }
 
 void update_alone(const Batch& batch, const Workspace& room, int panel, bool assemble) {
@@ -221,7 +225,8 @@ bool factorize_alone(const Batch& batch, const Workspace& room, int panel, Pivot
 template <int kLanes>
 void add_kernels(KernelSet& set) {
   using Tag = hn::CappedTag<double, kLanes>;
-  set.push_back({kLanes, factorize<Tag>, solve_up<Tag>, solve_down<Tag>});
+  set.push_back(
+      {kLanes, factorize<Tag>, solve_up<Tag>, solve_down<Tag>, to_lanes<Tag>, from_lanes<Tag>});
   if constexpr (kLanes < hn::MaxLanes(hn::CappedTag<double, kMostLanes>()))
     add_kernels<2 * kLanes>(set);
 }

@@ -5,8 +5,10 @@
 #include <span>
 #include <vector>
 
+#include "solvers/backends/chunked_backend.hpp"
 #include "solvers/backends/sparse/analysis/front.hpp"
 #include "solvers/linalg/instruction_set.hpp"
+#include "solvers/model/vectors.hpp"
 
 namespace bqbench::sparse {
 
@@ -76,24 +78,18 @@ struct PivotRule {
 /// Changes a pivot by no more than rounding has.
 constexpr PivotRule kLeastRepair{.tiny = 1e-15, .floor = 1e-15};
 
-/// The vectors of a solve. For the normal equations `f` and `dx` are null.
-struct SolveVectors {
-  const double* d = nullptr;
-  const double* f = nullptr;
-  const double* g = nullptr;
-  double* dx = nullptr;
-  double* dy = nullptr;
-};
-
-/// The arithmetic of one instruction set and vector width.
+/// The arithmetic of one instruction set and vector width. `ChunkVectors` start at the batch; for
+/// the normal equations, f and dx are null.
 struct Kernels {
   int lanes;
   /// Returns a bit for each lane that met a pivot which is zero or not finite. The rule is for
   /// rows that meet a parent's columns or precede their own; other pivots get `kLeastRepair`.
-  std::uint32_t (*factorize)(const Batch&, const Workspace&, const double* d, const double* delta,
-                             PivotRule);
-  void (*solve_up)(const Batch&, const Workspace&, const SolveVectors&);
-  void (*solve_down)(const Batch&, const Workspace&, const SolveVectors&);
+  std::uint32_t (*factorize)(const Batch&, const Workspace&, const ChunkVectors&, PivotRule);
+  void (*solve_up)(const Batch&, const Workspace&, const ChunkVectors&);
+  void (*solve_down)(const Batch&, const Workspace&, const ChunkVectors&);
+  /// Between a whole vector as `Tree` lays it out, and the batch's part in lanes.
+  void (*to_lanes)(const Batch&, Axis, const double* whole, double* part);
+  void (*from_lanes)(const Batch&, Axis, double* part, double* whole);
 };
 
 /// With 1, 2, 4 ... lanes, up to a whole vector.
@@ -103,16 +99,16 @@ KernelSet kernels_for(const InstructionSet& set);
 
 /// The kernels for one lane in steps, between which ranks can exchange messages.
 struct PanelKernels {
-  void (*load)(const Batch&, const Workspace&, const double* d, const double* delta);
+  void (*load)(const Batch&, const Workspace&, const ChunkVectors&);
   /// Applies a panel's updates, to its own terms if `assemble` is set.
   void (*update)(const Batch&, const Workspace&, int panel, bool assemble);
   /// False if it met a pivot which is zero or not finite.
   bool (*factorize)(const Batch&, const Workspace&, int panel, PivotRule);
   /// These four work on a vector in `Workspace::by_position`.
-  void (*load_right_side)(const Batch&, const Workspace&, const SolveVectors&);
+  void (*load_right_side)(const Batch&, const Workspace&, const ChunkVectors&);
   void (*forward)(const Batch&, const Workspace&, std::span<const Panel>);
   void (*backward)(const Batch&, const Workspace&, std::span<const Panel>);
-  void (*store_solution)(const Batch&, const Workspace&, const SolveVectors&);
+  void (*store_solution)(const Batch&, const Workspace&, const ChunkVectors&);
 };
 
 PanelKernels panel_kernels_for(const InstructionSet& set);

@@ -40,6 +40,7 @@ Schedule::Schedule(const Tree& tree, const Analysis& analysis, const KernelSet& 
     for (const auto& [fronts, nodes] : alike) {
       const Front& front = analysis_.front(nodes.front());
       groups.push_back(make_group(nodes, fastest_for(front, nodes.size(), kernels)));
+      cut_into_chunks(groups.back());
     }
   }
   allocate_workspace();
@@ -93,6 +94,25 @@ Group Schedule::make_group(std::span<const int> nodes, const Kernels& kernels) {
   return group;
 }
 
+void Schedule::cut_into_chunks(Group& group) {
+  const Node& node = tree_.node(group.occupants.front().node);
+  const int lanes = group.kernels.lanes;
+  group.first_chunk = chunks_.size();
+  group.batches_in_chunk = 1 + Chunk::kEntries / (1 + lanes * (node.rows() + node.columns()));
+  for (std::size_t k = 0; k < group.chunks(); ++k) {
+    Chunk& chunk = chunks_.emplace_back(Chunk{lanes});
+    for (const Batch& batch : group.chunk(k)) {
+      for (int lane = 0; lane < lanes; ++lane) {
+        const int index = group.occupant(batch, lane).node;
+        chunk.nodes.push_back(lane > 0 && index == group.occupant(batch, 0).node ? Chunk::kFiller
+                                                                                 : index);
+      }
+    }
+    chunk.rows = chunk.nodes.size() * node.rows();
+    chunk.columns = chunk.nodes.size() * node.columns();
+  }
+}
+
 Route Schedule::route_of(int index) const {
   const Front& front = analysis_.front(index);
   const Front& above = analysis_.front(tree_.node(index).parent);
@@ -122,6 +142,14 @@ void Schedule::allocate_workspace() {
     }
     return workspace_memory_.emplace_back(most + margin).data();
   };
+  const auto room_in_chunk = [&](std::size_t Chunk::*entries) {
+    std::size_t most = 0;
+    for (const Chunk& chunk : chunks_) most = std::max(most, chunk.*entries);
+    return workspace_memory_.emplace_back(most + 1).data();
+  };
+  chunk_vectors_ = {room_in_chunk(&Chunk::columns), room_in_chunk(&Chunk::rows),
+                    room_in_chunk(&Chunk::columns), room_in_chunk(&Chunk::rows),
+                    room_in_chunk(&Chunk::columns), room_in_chunk(&Chunk::rows)};
   int largest = 0;
   for (const Front& front : analysis_.fronts()) largest = std::max(largest, front.unknowns.size);
   const std::size_t widest = std::min(kWidestPanel, largest + kStrip);

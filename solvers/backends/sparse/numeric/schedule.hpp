@@ -49,7 +49,15 @@ struct Group {
   std::vector<Occupant> occupants;  ///< likewise
   std::map<int, Route> routes;      ///< by `Analysis::first_adopted`
   simd::Arena memory;
+  std::size_t first_chunk = 0;
+  std::size_t batches_in_chunk = 1;
 
+  [[nodiscard]] std::size_t chunks() const { return (batches.size() - 1) / batches_in_chunk + 1; }
+  /// The batches of the group's own chunk `k`.
+  [[nodiscard]] std::span<const Batch> chunk(std::size_t k) const {
+    const std::span<const Batch> rest = std::span(batches).subspan(k * batches_in_chunk);
+    return rest.first(std::min(rest.size(), batches_in_chunk));
+  }
   [[nodiscard]] const Occupant& occupant(const Batch& batch, std::size_t lane) const {
     return occupants[batch.lanes - lanes.data() + lane];
   }
@@ -83,6 +91,9 @@ class Schedule {
     return groups_[&wave - tree_.waves().data()];
   }
   [[nodiscard]] const Workspace& workspace() const { return workspace_; }
+  [[nodiscard]] std::span<const Chunk> chunks() const { return chunks_; }
+  /// Room for any chunk.
+  [[nodiscard]] const ChunkVectors& chunk_vectors() const { return chunk_vectors_; }
   /// See `Lane`.
   NodeArray& hessians() { return hessians_; }
   NodeArray& coupled() { return coupled_; }
@@ -90,6 +101,7 @@ class Schedule {
  private:
   Group make_group(std::span<const int> nodes, const Kernels& kernels);
   [[nodiscard]] Route route_of(int index) const;
+  void cut_into_chunks(Group& group);
   void allocate_workspace();
 
   const Tree& tree_;
@@ -97,6 +109,8 @@ class Schedule {
   NodeArray hessians_;
   NodeArray coupled_;
   std::vector<std::vector<Group>> groups_;
+  std::vector<Chunk> chunks_;
+  ChunkVectors chunk_vectors_;
   Workspace workspace_;
   std::vector<int> places_;
   std::vector<simd::Arena> workspace_memory_;

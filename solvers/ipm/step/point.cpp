@@ -1,0 +1,57 @@
+#include "solvers/ipm/step/point.hpp"
+
+#include <algorithm>
+
+#include "solvers/ipm/step/precise.hpp"
+
+namespace bqbench::ipm {
+
+Point::Point(LaidOutLp& laid_out) : lp(laid_out) {
+  for (auto* vector : {&x, &z, &dual_residual}) vector->resize(lp.c.size() + 1);  // never null
+  for (auto* vector : {&y, &primal_residual}) vector->resize(lp.b.size() + 1);
+  for (auto* vector : {&s, &w}) vector->resize(lp.values.size());
+}
+
+ChunkPoint Point::chunk(std::size_t k) {
+  const std::size_t row = lp.first_row(k);
+  const std::size_t column = lp.first_column(k);
+  const std::size_t bound = lp.first_bound(k);
+  return {lp.shape(k),
+          lp.b.data() + row,
+          lp.c.data() + column,
+          lp.values.data() + bound,
+          x.data() + column,
+          y.data() + row,
+          z.data() + column,
+          s.data() + bound,
+          w.data() + bound,
+          primal_residual.data() + row,
+          dual_residual.data() + column};
+}
+
+Measures Point::advance(Direction* direction, StepLengths steps, double b_size, bool precisely) {
+  Measures measures;
+  const ChunkProduct::Factors factors{x.data(), y.data()};
+  const auto finish = [&](std::size_t k) {
+    const ChunkPoint own = chunk(k);
+    std::copy_n(own.b, lp.layout.chunks()[k].rows, own.primal_residual);
+    std::copy_n(own.c, lp.layout.chunks()[k].columns, own.dual_residual);
+    lp.a.subtract(k, factors, own.primal_residual, own.dual_residual);
+    lp.kernels.measure(own, b_size, measures);
+  };
+  for (std::size_t k = 0; k < lp.chunks(); ++k) {
+    if (direction != nullptr) lp.kernels.advance(chunk(k), direction->chunk(lp, k), steps);
+    if (!precisely && lp.a.arrive(k, factors)) finish(k);
+  }
+  if (precisely) {
+    precise_residual(lp.layout.tree(), Axis::rows, lp.b, x, primal_residual);
+    precise_residual(lp.layout.tree(), Axis::columns, lp.c, y, dual_residual);
+    for (std::size_t k = 0; k < lp.chunks(); ++k) lp.kernels.measure(chunk(k), b_size, measures);
+  } else {
+    lp.a.complete(finish);
+  }
+  measures.combine(lp.comm());
+  return measures;
+}
+
+}  // namespace bqbench::ipm
