@@ -21,7 +21,7 @@ class BorderSearch {
     const int longest =
         long_lines.breaks().empty() ? graph_.size() : 2 * long_lines.breaks().front();
     if (try_break(long_lines, 0, false) || try_fans(rare_fans(graph_)) ||
-        try_fans(central_fans(graph_, longest))) {
+        try_fans(central_fans(graph_, longest)) || found_good()) {
       return std::move(best_);
     }
     const Sieve long_columns(graph_, lengths(false));
@@ -57,7 +57,7 @@ class BorderSearch {
   /// If a scenario got several seeds, the border within it touches fewer regions than the true one.
   bool try_seeds(Regions regions, bool then_coarser) {
     grow(graph_, regions);
-    if (consider(regions) || !then_coarser) return found_plain();
+    if (consider(regions) || !then_coarser || found_good()) return found_plain();
     const Sieve wide(graph_, reach(graph_, regions));
     if (wide.breaks().empty()) return false;
     Regions coarser = wide.seeds(wide.breaks().front());
@@ -82,6 +82,13 @@ class BorderSearch {
   }
 
   bool consider(const Regions& regions) {
+    const auto columns = regions.of.begin() + graph_.rows;
+    const auto border_rows = std::count(regions.of.begin(), columns, Regions::kBorder);
+    if (border_rows >
+        8 + std::max<std::ptrdiff_t>(std::count(columns, regions.of.end(), Regions::kBorder),
+                                     wishes_.at_root ? graph_.rows / 16 : 0)) {
+      return false;  // as `is_wanted` would find, but sooner
+    }
     std::optional<Brood> brood = gather_brood(graph_, regions);
     if (!brood || !is_wanted(*brood)) return false;
     if (!best_ || brood->plain || brood->penalty() < best_->penalty()) {
@@ -91,6 +98,12 @@ class BorderSearch {
   }
 
   [[nodiscard]] bool found_plain() const { return best_ && best_->plain; }
+
+  /// Only another fan is likely to do better.
+  [[nodiscard]] bool found_good() const {
+    return best_ && best_->kinship == Kinship::twins && best_->linking_rows == 0 &&
+           best_->cover >= 0.4;
+  }
 
   const Graph& graph_;
   Wishes wishes_;
@@ -131,7 +144,8 @@ Division divide(const Graph& graph, Wishes wishes) {
   for (const int piece : brood->rest) divide_rest(graph, members[piece], subgraphs, division);
   for (std::vector<int>& child : division.children) {
     const auto is_row = [&](int vertex) { return graph.is_row(vertex); };
-    if (!std::ranges::is_partitioned(child, is_row)) std::ranges::stable_partition(child, is_row);
+    if (std::ranges::is_partitioned(child, is_row)) continue;
+    std::stable_partition(child.begin(), child.end(), is_row);
   }
   return division;
 }
