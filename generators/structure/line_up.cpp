@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "generators/structure/search/graph.hpp"
+#include "generators/structure/looks.hpp"
 #include "generators/structure/stencil.hpp"
 
 namespace bqbench::structure {
@@ -54,7 +54,7 @@ class StageLineUp {
   bool reorder(Order order) {
     bool changed = order != Order::file;
     for (const int node : nodes_) {
-      if (order == Order::looks) sort_by_looks(node);
+      if (order == Order::looks) sort_by_looks(lp_, layout_, node);
       if (order != Order::file) continue;
       for (Lines& lines : layout_.lines) {
         if (std::ranges::is_sorted(lines.members[node])) continue;
@@ -63,41 +63,6 @@ class StageLineUp {
       }
     }
     return changed;
-  }
-
-  [[nodiscard]] char kind_of(int axis, int line) const {
-    if (line >= layout_.lines[axis].plain) return -1;
-    return axis == kRows ? bound_kind(lp_.row_lower[line], lp_.row_upper[line])
-                         : bound_kind(lp_.lower[line], lp_.upper[line]);
-  }
-
-  /// Colour refinement: each round hashes into a line's colour those of its neighbours.
-  void sort_by_looks(int node) {
-    constexpr int kRounds = 8;
-    std::array<std::vector<std::uint64_t>, 2> colours;
-    for (const int axis : {kRows, kColumns}) {
-      for (const int line : layout_.lines[axis].members[node]) {
-        layout_.lines[axis].slot[line] = static_cast<int>(colours[axis].size());
-        colours[axis].push_back(mixed(axis, kind_of(axis, line)));
-      }
-    }
-    std::vector<Key> keys;
-    layout_.list_keys(node, keys);
-    for (int half = 0; half < 2 * kRounds; ++half) {
-      const int axis = half % 2;
-      for (const Key key : keys) {
-        const std::uint32_t own = code_of(key, axis);
-        const std::uint32_t other = code_of(key, 1 - axis);
-        if (own % 2 != 0) continue;
-        colours[axis][own / 2] +=
-            mixed(half, other % 2 != 0 ? other : colours[1 - axis][other / 2]);
-      }
-    }
-    for (const int axis : {kRows, kColumns}) {
-      Lines& lines = layout_.lines[axis];
-      std::ranges::sort(lines.members[node], {},
-                        [&](int line) { return std::pair(colours[axis][lines.slot[line]], line); });
-    }
   }
 
   [[nodiscard]] bool parent_conforms(int node) const {

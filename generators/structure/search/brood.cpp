@@ -142,7 +142,10 @@ class Gatherer {
   void adopt_kin() {
     const Piece leader = model(sorts_[0]);
     const auto is_twin = [&](int id) {
-      return pieces_[id].print == leader.print && pieces_[id].mass == leader.mass;
+      const Piece& piece = pieces_[id];
+      return piece.mass == leader.mass &&
+             (piece.print == leader.print ||
+              (piece.face == leader.face && piece.lengths == leader.lengths));
     };
     const bool twins =
         sorts_[0].pieces.size() > 1 && std::ranges::all_of(sorts_[0].pieces, is_twin);

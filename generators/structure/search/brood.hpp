@@ -9,7 +9,7 @@ namespace bqbench::structure {
 
 /// How alike the children of a node are, from most to least.
 enum class Kinship {
-  twins,   ///< of one size, and the border meets them at the same places in their order
+  twins,   ///< of one size, and the border meets them at the same places, or with the same looks
   close,   ///< of about one size
   uneven,  ///< the border meets them alike, as it does subtrees with different fan-outs
   unlike,  ///< they only share the border

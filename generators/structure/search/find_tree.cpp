@@ -30,8 +30,9 @@ std::vector<int> kept_by_parent(const Graph& graph, const Division& division) {
 }
 
 /// The children must hold most of the work, and share it. Each pays for the parent's columns.
-bool pays(const Graph& graph, const Division& division, const std::vector<int>& kept,
-          std::size_t largest_child) {
+bool pays(const Graph& graph, const Division& division, const std::vector<int>& kept) {
+  const std::size_t largest_child =
+      std::ranges::max_element(division.children, {}, &std::vector<int>::size)->size();
   double mass = 0;
   double columns = 0;
   for (const int vertex : kept) {
@@ -42,44 +43,65 @@ bool pays(const Graph& graph, const Division& division, const std::vector<int>& 
          columns * static_cast<double>(division.children.size()) <= 16 * graph.mass();
 }
 
-/// Appends a subtree of the root, whose members are indices into `vertices`.
-void graft(const Partition& subtree, const std::vector<int>& vertices, Partition& tree) {
-  const auto offset = static_cast<int>(tree.parent.size());
+/// Appends a subtree of the root, whose members are indices into `vertices`. Both list their nodes
+/// depth first. The nodes past its first `stages` join their ancestor.
+void graft(const Partition& subtree, int stages, const std::vector<int>& vertices,
+           Partition& tree) {
+  const std::vector<int> depth = TreeShape{subtree.parent, {}, {}}.depths();
+  std::vector<int> id(depth.size());
   for (int node = 0; node < subtree.members.size(); ++node) {
-    tree.parent.push_back(node == 0 ? 0 : offset + subtree.parent[node]);
+    if (depth[node] < stages) {
+      id[node] = tree.members.size();
+      tree.parent.push_back(node == 0 ? 0 : id[subtree.parent[node]]);
+      tree.members.close_list();
+    }
     for (const int member : subtree.members[node]) tree.members.items.push_back(vertices[member]);
-    tree.members.close_list();
+    tree.members.start.back() = static_cast<int>(tree.members.items.size());
   }
 }
 
-// Like scenarios are searched once, so the cost falls from stage to stage.
+int stages_of(const Partition& tree) {
+  int stages = 0;
+  for (int node = tree.members.size() - 1; node >= 0; node = tree.parent[node]) ++stages;
+  return stages;
+}
+
+// Like subtrees are searched once, so the cost falls from stage to stage. All leaves end at one
+// depth, since the method takes the nodes of a stage to be alike.
 Partition tree_of(const Graph& graph, bool is_root) {
   const Division division = divide(graph, {.at_root = is_root});
   const auto& children = division.children;
   if (children.empty()) return one_node(graph.size());
-  const std::vector<int>& largest =
-      *std::ranges::max_element(children, {}, &std::vector<int>::size);
   Partition tree{{-1}, {{0}, kept_by_parent(graph, division)}};
-  if (!pays(graph, division, tree.members.items, largest.size())) return one_node(graph.size());
+  if (!pays(graph, division, tree.members.items)) return one_node(graph.size());
   tree.members.close_list();
   tree.members.items.reserve(graph.size());
 
   Subgraphs subgraphs(graph);
-  Graph searched = subgraphs.of(largest);
-  Partition subtree = tree_of(searched, false);
-  const bool deeper = subtree.parent.size() > 1;
-  if (!deeper && division.kinship >= Kinship::uneven && (!is_root || children.size() < 3))
-    return one_node(graph.size());
-  for (const std::vector<int>& child : children) {
-    if (!deeper) {
-      if (child.size() != subtree.members.items.size()) {
-        subtree = one_node(static_cast<int>(child.size()));
-      }
-    } else if (Graph part = subgraphs.of(child); !part.mirrors(searched)) {
+  Graph searched;
+  std::vector<Partition> subtrees;
+  std::vector<std::size_t> subtree_of;  // by child
+  int stages = std::numeric_limits<int>::max();
+  for (std::size_t child = 0; child < children.size() && stages > 1; ++child) {
+    if (Graph part = subgraphs.of(children[child]); !part.mirrors(searched)) {
       searched = std::move(part);
-      subtree = tree_of(searched, false);
+      stages = std::min(stages, stages_of(subtrees.emplace_back(tree_of(searched, false))));
     }
-    graft(subtree, child, tree);
+    subtree_of.push_back(subtrees.size() - 1);
+  }
+  // Leaves of very different sizes are more likely chance than scenarios.
+  if (stages == 1 && division.kinship >= Kinship::uneven && (!is_root || children.size() < 3)) {
+    return one_node(graph.size());
+  }
+  for (std::size_t child = 0; child < children.size(); ++child) {
+    if (stages > 1) {
+      graft(subtrees[subtree_of[child]], stages, children[child], tree);
+    } else {
+      tree.parent.push_back(0);
+      tree.members.items.insert(tree.members.items.end(), children[child].begin(),
+                                children[child].end());
+      tree.members.close_list();
+    }
   }
   return tree;
 }

@@ -122,4 +122,15 @@ void grow(const Graph& graph, Regions& regions) {
   }
 }
 
+void refine_looks(const Graph& graph, int steps, std::vector<std::uint64_t>& looks) {
+  for (int step = 0; step < steps; ++step) {
+    const int end = step % 2 == 0 ? graph.rows : graph.size();
+    for (int vertex = step % 2 == 0 ? 0 : graph.rows; vertex < end; ++vertex) {
+      std::uint64_t sum = 0;
+      for (const int next : graph.neighbours[vertex]) sum += looks[next];
+      looks[vertex] = mixed(looks[vertex], sum);
+    }
+  }
+}
+
 }  // namespace bqbench::structure

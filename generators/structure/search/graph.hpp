@@ -64,6 +64,9 @@ std::vector<double> region_masses(const Graph& graph, const Regions& regions);
 /// scenarios grow into exactly the scenarios, with the linking rows and columns as the border.
 void grow(const Graph& graph, Regions& regions);
 
+/// Colour refinement: folds into each vertex's hash those of all within so many steps of it.
+void refine_looks(const Graph& graph, int steps, std::vector<std::uint64_t>& looks);
+
 /// Folds a value into a hash.
 inline std::uint64_t mixed(std::uint64_t hash, std::uint64_t value) {
   hash = (hash ^ (value + 0x9E3779B97F4A7C15)) * 0xBF58476D1CE4E5B9;

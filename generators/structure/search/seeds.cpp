@@ -82,21 +82,12 @@ std::vector<int> longest_path(const Graph& graph, int longest) {
   return path_to_farthest(graph, path_to_farthest(graph, first, longest).front(), longest);
 }
 
-/// Colour refinement: a hash of all within so many steps of each vertex, but for the values.
 std::vector<std::uint64_t> looks_of(const Graph& graph, int steps) {
   std::vector<std::uint64_t> looks(graph.size());
   for (int vertex = 0; vertex < graph.size(); ++vertex) {
     looks[vertex] = mixed(graph.kind[vertex], graph.degree(vertex));
   }
-  for (int step = 0; step < steps; ++step) {
-    const auto [first, end] =
-        step % 2 == 0 ? std::pair(0, graph.rows) : std::pair(graph.rows, graph.size());
-    for (int vertex = first; vertex < end; ++vertex) {
-      std::uint64_t sum = 0;
-      for (const int next : graph.neighbours[vertex]) sum += looks[next];
-      looks[vertex] = mixed(looks[vertex], sum);
-    }
-  }
+  refine_looks(graph, steps, looks);
   return looks;
 }
 

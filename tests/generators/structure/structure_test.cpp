@@ -37,9 +37,7 @@ void expect_found(HiddenTree design, std::vector<Order> orders = {Order::by_node
                    std::to_string(design.seed));
       EXPECT_EQ(found.describe(), StructuredLp(hidden.lp, hidden.labels).describe());
       EXPECT_EQ(found.summary().scenarios, hidden.scenarios);
-      if (order != Order::shuffled) {
-        EXPECT_EQ(most_patterns(found.program().tree), 1U);
-      }
+      EXPECT_EQ(most_patterns(found.program().tree), 1U);
     }
   }
 }
