@@ -76,6 +76,7 @@ void Solve::fields(Fields& io) {
   io("gap", gap, Fields::kAnyReal);
   io("first_stage", first_stage);
   io("structure", structure);
+  io("sketch", sketch);
   io("tolerance", tolerance);
   io("time_limit", time_limit);
   io("iterations", iterations, if_run);

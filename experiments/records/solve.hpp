@@ -7,6 +7,7 @@
 
 #include "experiments/records/case_id.hpp"
 #include "experiments/records/context.hpp"
+#include "experiments/records/matrix_sketch.hpp"
 #include "experiments/records/rank_usage.hpp"
 #include "solvers/ipm/iteration.hpp"
 
@@ -64,6 +65,7 @@ struct Solve {
   std::optional<double> gap = {};
   std::optional<std::vector<Decision>> first_stage = {};
   std::optional<Structure> structure = {};  ///< of a plain LP
+  std::optional<MatrixSketch> sketch = {};  ///< of a problem from files
   std::optional<double> tolerance = {};
   std::optional<double> time_limit = {};
   int iterations = 0;

@@ -119,6 +119,7 @@ Solve perform(const SolveJob& job, const Worker& worker) {
   }
   // An outside solver has no use for the tree.
   (result.method.empty() ? result.seconds->solve : result.seconds->read) += search_seconds;
+  if (!job.instance.smps.empty()) result.sketch = sketch_matrix(loaded.program.tree);
   summarize(loaded, solution, result);
   if (result.first_stage) write_tables(job, loaded, solution, worker, result);
   return result;

@@ -4,8 +4,10 @@
 
 #include <utility>
 
+#include "generators/lp/rough_memory.hpp"
 #include "generators/smps/companions.hpp"
 #include "generators/text/text_file.hpp"
+#include "solvers/model/limits.hpp"
 
 namespace bqbench {
 namespace {
@@ -18,7 +20,8 @@ struct ArrangedFile {
   std::vector<std::string> warnings;
 };
 
-ArrangedFile read_and_arrange(const std::filesystem::path& file, const OpenOptions& options) {
+ArrangedFile read_and_arrange(const std::filesystem::path& file, const OpenOptions& options,
+                              int ranks) {
   if (options.smps.sample != 0) {
     throw InputError(fmt::format("{}: a plain LP has no distribution to sample", file.string()));
   }
@@ -34,6 +37,12 @@ ArrangedFile read_and_arrange(const std::filesystem::path& file, const OpenOptio
       throw InputError(fmt::format("{}: {}", options.dec.string(), error.what()));
     }
   });
+  const double given = options.smps.memory_bytes;
+  const MemoryLimit memory = given > 0 ? MemoryLimit{given} : memory_limit(ranks);
+  if (const double bytes = rough_solve_bytes(lp.stage_sizes()); bytes > memory.room()) {
+    throw InputError(fmt::format("{}: this LP needs about {}, more than is free within {}",
+                                 file.string(), format_bytes(bytes), memory.describe()));
+  }
   const std::string source = stated ? options.dec.string() + ": states" : file.string() + ": found";
   read.notes.push_back(lp.summary().stages > 1
                            ? fmt::format("{} {}", source, lp.describe())
@@ -44,7 +53,7 @@ ArrangedFile read_and_arrange(const std::filesystem::path& file, const OpenOptio
 OpenedProblem open_plain(const std::filesystem::path& file, const OpenOptions& options,
                          const Communicator& comm, Split split) {
   std::optional<ArrangedFile> read;
-  comm.agree([&] { read = read_and_arrange(file, options); });
+  comm.agree([&] { read = read_and_arrange(file, options, comm.size()); });
   const PlainLp& plain = read->lp.plain();
   return {read->lp.program(comm, split),
           read->lp,
@@ -95,7 +104,8 @@ std::vector<StageSize> problem_stage_sizes(std::span<const std::filesystem::path
                                            const OpenOptions& options) {
   std::vector<std::string> notes;
   const Paths files = find_problem_files(given, options.flat || !options.dec.empty(), notes);
-  if (files.size() == 1) return read_and_arrange(files[0], options).lp.stage_sizes();
+  if (files.size() == 1)
+    return read_and_arrange(files[0], options, options.smps.ranks).lp.stage_sizes();
   return smps_stage_sizes({files[0], files[1], files[2]}, options.smps);
 }
 

@@ -8,6 +8,7 @@
 #include <optional>
 #include <utility>
 
+#include "generators/lp/rough_memory.hpp"
 #include "generators/smps/assembly.hpp"
 #include "generators/text/text_file.hpp"
 
@@ -32,18 +33,15 @@ std::string format_count(double count) {
   return count < 1e12 ? fmt::format("{:.0f}", count) : fmt::format("{:.3g}", count);
 }
 
-/// The estimate allows for an interior-point method: some twenty vectors, and factors about three
-/// times the size of A.
 void refuse_if_too_large(const ParsedSmps& parsed, const SmpsFiles& files, std::int64_t sample) {
   double nodes = 0;
   double rows = 0;
   double columns = 0;
-  double bytes = 16 * static_cast<double>(sample);
+  double bytes = 16 * static_cast<double>(sample) + rough_solve_bytes(parsed.sizes);
   for (const StageSize& stage : parsed.sizes) {
     nodes += stage.nodes;
     rows += stage.rows > 0 ? stage.nodes * stage.rows : 0;
     columns += stage.nodes * stage.columns;
-    bytes += stage.nodes * (512 + 160 * (stage.rows + stage.columns) + 24 * stage.nonzeros);
   }
   const bool countable =
       std::max(nodes, static_cast<double>(sample)) <= std::numeric_limits<int>::max();

@@ -1,28 +1,15 @@
 """Plain MPS and LP files, from the file to the prices."""
 
+import base64
 import csv
 import gzip
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 from hidden_trees import hidden_tree
-
-# Three scenarios share a capacity, and one row caps the expected purchases.
-NEWSVENDOR = """\\ a comment
-Minimize
- cost: 4 build + 1.5 buy[a] + 1.5 buy[b] + 2 buy[c]
-Subject To
- need[a]: use[a] + buy[a] >= 10
- need[b]: use[b] + buy[b] >= 20
- need[c]: use[c] + buy[c] >= 30
- fits[a]: use[a] - build <= 0
- fits[b]: use[b] - build <= 0
- fits[c]: use[c] - build <= 0
- expected: 0.3 buy[a] + 0.3 buy[b] + 0.4 buy[c] <= 5.4
-End
-"""
 
 
 def table(program, name, key):
@@ -42,8 +29,9 @@ def numbers(lines, prefix, field):
 
 
 @pytest.fixture
-def newsvendor(program):
-    (program.folder / "news.lp.gz").write_bytes(gzip.compress(NEWSVENDOR.encode()))
+def newsvendor(program, source):
+    text = (source / "docs/examples/capacity.lp").read_bytes()
+    (program.folder / "news.lp.gz").write_bytes(gzip.compress(text))
     return "news.lp.gz"
 
 
@@ -65,6 +53,7 @@ def test_a_model_gives_its_tree_and_its_prices(program, newsvendor):
     assert float(rows["expected"]["activity"]) == pytest.approx(5.4)
     assert float(rows["expected"]["dual"]) == pytest.approx(-0.5 / 0.7)
     assert float(columns["buy[a]"]["reduced_cost"]) == pytest.approx(1.5 + 0.3 * 0.5 / 0.7)
+    assert float(rows["need[c]"]["dual"]) == pytest.approx(2 + 0.4 * 0.5 / 0.7)
     assert list(rows)[:2] == ["need[a]", "need[b]"]
 
 
@@ -131,6 +120,17 @@ def test_a_backend_without_linking_rows_is_skipped_by_name(program, newsvendor):
     solves = program.results("solves.json")["solves"]
     assert [solve["status"] for solve in solves] == ["optimal", "skipped"]
     assert refusal in solves[1]["reason"]
+
+
+def test_compare_draws_the_matrix_with_its_blocks(program, newsvendor):
+    program("compare", "--quick", "--only", "smps", "--smps", newsvendor, "--backend",
+            "bq-sparse,schur", "--out", "out")
+    solves = program.results("out/smps.json")["solves"]
+    assert [solve["status"] for solve in solves] == ["optimal", "skipped"]
+    assert solves[0]["sketch"]["cells"][:3] == [".#.#.#.", ".##....", "#.#...."]
+    page = (program.folder / "out/compare.html").read_text()
+    svg = base64.b64decode(re.search(r'matrix of news.lp.gz" src="[^,]*,([^"]*)', page)[1]).decode()
+    assert svg.count("stage 2: 2 × 2") == svg.count("#f8d3a8") == svg.count("#bcd9f0") == 3
 
 
 def test_check_takes_a_plain_file(program, newsvendor):

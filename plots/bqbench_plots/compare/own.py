@@ -7,7 +7,7 @@ from ..data.study import OWN_PROBLEMS, PROBLEM_SET, Study, grouped
 from ..render import units
 from ..render.page import Callout, Section
 from ..render.table import Table
-from . import ranking, solves
+from . import matrix, ranking, solves
 
 
 def is_own(solve: Solve) -> bool:
@@ -60,5 +60,6 @@ def section(study: Study) -> Section | None:
     records, whole = study.named(*OWN_PROBLEMS), list(filter(is_own, study.solves))
     if not records and not whole:
         return None
-    return Section("Your problems", [*map(Callout, sentences(study)), solves.table(whole),
-                                     table(study), ranking.effort_table(records)])
+    return Section("Your problems", [*map(Callout, sentences(study)), *matrix.drawings(whole),
+                                     solves.table(whole), table(study),
+                                     ranking.effort_table(records)])

@@ -257,6 +257,23 @@ class Usage:
     timeline: dict[int, list[tuple[str, float, float]]]  # by rank: activity, start and end
 
 
+@dataclass(frozen=True)
+class Band:
+    """One node's rows and columns in a sketch, and the cells that stand for them."""
+
+    stage: int
+    rows: int
+    columns: int
+    height: int
+    width: int
+
+
+@dataclass(frozen=True)
+class Sketch:
+    nodes: tuple[Band, ...]  # depth first
+    cells: tuple[str, ...]  # "#" marks an entry
+
+
 @dataclass(frozen=True, eq=False)
 class Solve:
     platform: Platform | None
@@ -280,6 +297,7 @@ class Solve:
     chosen: str = ""  # the back-ends that took its steps
     version: str = ""  # of an outside solver
     method: str = ""
+    sketch: Sketch | None = None
 
     @property
     def solved(self) -> bool:

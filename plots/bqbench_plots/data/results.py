@@ -8,8 +8,9 @@ from statistics import median
 from typing import Callable, Sequence
 
 from .decoder import Fields, decode
-from .model import (HOST_CLOCK, PHASES, SIMULATED, SOLVE_PARTS, Context, Instance, Machine,
-                    Parameter, Platform, Record, ResultFile, Series, Solve, Timing, Usage, joined)
+from .model import (HOST_CLOCK, PHASES, SIMULATED, SOLVE_PARTS, Band, Context, Instance, Machine,
+                    Parameter, Platform, Record, ResultFile, Series, Sketch, Solve, Timing, Usage,
+                    joined)
 
 
 def _date(text: str) -> str:
@@ -118,6 +119,10 @@ def _usage(own: Fields) -> Usage:
          if (spans := list(zip(one["activities"], one["times"], one["times"][1:])))})
 
 
+def _sketch(own: Fields) -> Sketch:
+    return Sketch(tuple(Band(**node) for node in own["nodes"]), tuple(own["cells"]))
+
+
 def _solve(own: Fields, file: Fields) -> Solve:
     seconds, known = own["seconds"] or {}, own["known"] or {}
     platform = _platform(own["platform"] or {}) if own["mode"] == SIMULATED else None
@@ -131,7 +136,8 @@ def _solve(own: Fields, file: Fields) -> Solve:
         linear_algebra=seconds.get("linear_algebra"), factorizations=own["factorizations"],
         peak_rss_bytes=own["peak_rss_bytes"], time_limit=own["time_limit"],
         known_status=known.get("status", "optimal"), known_objective=known.get("objective"),
-        chosen=" ".join(own["backend_iterations"]), version=own["version"], method=own["method"])
+        chosen=" ".join(own["backend_iterations"]), version=own["version"], method=own["method"],
+        sketch=own["sketch"] and _sketch(own["sketch"]))
 
 
 def _timing(own: Fields, context: Context) -> Timing:

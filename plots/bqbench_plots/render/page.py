@@ -19,7 +19,14 @@ class Callout:
     tone: str = "answer"  # or "warning" or "missing"
 
 
-Block = str | Callout | Table | Chart
+@dataclass(frozen=True)
+class Drawing:
+    title: str
+    explanation: str
+    svg: str
+
+
+Block = str | Callout | Table | Chart | Drawing
 
 
 @dataclass(frozen=True)
@@ -76,8 +83,9 @@ def _table(table: Table) -> str:
 def _block(block: Block) -> str:
     if isinstance(block, Table):
         return _table(block)
-    if isinstance(block, Chart):
-        data = base64.b64encode(image(block, "svg")).decode()
+    if isinstance(block, (Chart, Drawing)):
+        svg = image(block, "svg") if isinstance(block, Chart) else block.svg.encode()
+        data = base64.b64encode(svg).decode()
         return (f'<figure><div class="scroll"><img alt="{escape(block.title)}" '
                 f'src="data:image/svg+xml;base64,{data}"></div><figcaption>'
                 f"<b>{escape(block.title)}.</b> {escape(block.explanation)}</figcaption></figure>")

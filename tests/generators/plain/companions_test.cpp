@@ -34,6 +34,12 @@ TEST_F(Companions, AnMpsFileIsPlainUntilItsSmpsFilesComeAndAgainWithFlat) {
   EXPECT_TRUE(open("grain.mps", {.flat = true}).plain);
 }
 
+TEST_F(Companions, APlainLpPastTheMemoryIsRefused) {
+  copy(".cor", "grain.mps");
+  EXPECT_THAT(input_error([&] { (void)open("grain.mps", {{.memory_bytes = 1000}}); }),
+              testing::HasSubstr("grain.mps: this LP needs about"));
+}
+
 TEST_F(Companions, ACoreIsNeverPlainByItself) {
   copy(".cor", "grain.cor");
   EXPECT_THAT(input_error([&] { (void)open("grain.cor"); }), testing::HasSubstr("no stoch file"));
