@@ -169,7 +169,7 @@ def _tree_labels(rows: int, columns: int, row_labels: Any, column_labels: Any, p
         if parents is not None:
             raise InputError("parents needs column_labels or row_labels")
         return None
-    tree = None if parents is None else as_labels("parents", parents, None, "node", rows + columns)
+    tree = None if parents is None else as_labels("parents", parents, None, "node", 2**31 - 1)
     if tree is not None and (tree.size == 0 or tree[0] != -1 or np.any(tree[1:] < 0)
                              or np.any(tree >= np.arange(tree.size))):
         raise InputError("parents must start with -1 for the root, and put each parent before "
