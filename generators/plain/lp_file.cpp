@@ -26,7 +26,7 @@ class LpParser {
     while (!lexer_.at(Kind::heading) || lexer_.token().section != Section::end) {
       expect(lexer_.at(Kind::heading), "+, - or a section such as Subject To");
       const Token heading = lexer_.advance();
-      while (!lexer_.at(Kind::heading)) read_statement(heading);
+      while (!lexer_.at(Kind::heading) || at_listed_column(heading)) read_statement(heading);
     }
     if (lexer_.advance(); !lexer_.at(Kind::end_of_file)) {
       fail("text follows End; a column that is called end needs another name");
@@ -78,6 +78,15 @@ class LpParser {
     throw lexer_.lines().error_at(heading.line, fmt::format("{} are not supported", heading.text));
   }
 
+  /// In a list with one column a line, a column that is called gen or bin looks like a heading.
+  [[nodiscard]] bool at_listed_column(const Token& heading) const {
+    const bool in_list = heading.section == Section::integers ||
+                         heading.section == Section::binaries ||
+                         heading.section == Section::semi_continuous;
+    return in_list && lexer_.at(Kind::heading) && lexer_.token().section != Section::end &&
+           columns_.contains(lexer_.token().text);
+  }
+
   /// Some writers always add the headings of sections that are empty.
   void read_statement(const Token& heading) {
     expect(!lexer_.at(Kind::end_of_file), "End");
@@ -86,7 +95,7 @@ class LpParser {
     if (heading.section == Section::rows || heading.section == Section::cuts) {
       return read_row(heading.section == Section::cuts);
     }
-    expect(lexer_.at(Kind::name), "a column");
+    expect(lexer_.at(Kind::name) || at_listed_column(heading), "a column");
     const Token name = lexer_.advance();
     Marks& marks = marks_[column_called(name.text)];
     if (heading.section == Section::semi_continuous) {

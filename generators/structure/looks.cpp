@@ -26,6 +26,7 @@ std::vector<int> break_ties(const Graph& graph, Looks looks) {
   std::unordered_map<std::uint64_t, int> counts;
   for (const std::uint64_t look : looks) ++counts[look];
   std::vector<std::tuple<int, std::uint64_t, int>> starts;
+  starts.reserve(graph.size());
   for (int vertex = 0; vertex < graph.size(); ++vertex) {
     starts.emplace_back(counts[looks[vertex]], looks[vertex], vertex);
   }
@@ -77,7 +78,10 @@ void sort_by_looks(const PlainLp& lp, Layout& layout, int node) {
       }
     }
   };
+  // If the patterns differ, so do all the looks. Kind and length then keep like lines close.
+  std::vector<int> lengths(looks.size());
   for_each_end([&](int vertex, int other, std::uint32_t code) {
+    ++lengths[vertex];
     if (other < 0) looks[vertex] += mixed(2, code);
   });
   const auto list_edges = [&](auto add) {
@@ -93,7 +97,8 @@ void sort_by_looks(const PlainLp& lp, Layout& layout, int node) {
     Lines& lines = layout.lines[axis];
     std::ranges::sort(lines.members[node], {}, [&](int line) {
       const int vertex = first[axis] + lines.slot[line];
-      return std::pair(looks[vertex], turn[vertex]);
+      return std::tuple(kind_of(lp, axis, line), lengths[vertex], graph.degree(vertex),
+                        looks[vertex], turn[vertex]);
     });
   }
 }

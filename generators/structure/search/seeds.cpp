@@ -143,10 +143,11 @@ Sieve::Sieve(const Graph& graph, std::vector<int> rank) : graph_(graph), rank_(s
   }
   if (parts.broken()) broken.emplace_back(by_rank.size(), parts.largest());
   double bar = graph.mass();
-  for (auto at = broken.rbegin(); at != broken.rend(); ++at) {
-    if (at->second > bar) continue;
-    breaks_.push_back(at->first);
-    bar = at->second / 2;
+  std::ranges::reverse(broken);
+  for (const auto& [level, largest] : broken) {
+    if (largest > bar) continue;
+    breaks_.push_back(level);
+    bar = largest / 2;
   }
 }
 
@@ -221,7 +222,7 @@ std::vector<Fan> central_fans(const Graph& graph, int longest) {
         Fan fan = fan_of(graph, looks, path[at], path[at + step], likeness);
         if (fan.size() < 2) continue;
         const bool passes = std::ranges::count(fan, path[at - step]) == 0;
-        found.push_back({{passes, std::abs(at - middle), likeness}, std::move(fan)});
+        found.emplace_back(std::tuple(passes, std::abs(at - middle), likeness), std::move(fan));
       }
     }
   }

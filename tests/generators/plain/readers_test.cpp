@@ -99,6 +99,12 @@ TEST(LpFile, IntegersAreRelaxedWithAWarning) {
                           HasSubstr(":13: semi-continuous column 'z'")));
 }
 
+TEST(LpFile, AListedColumnMayBeCalledLikeASection) {
+  const PlainLp lp =
+      read_as("toy.lp", "min\n bin + y\nst\n bin + y >= 3\nGenerals\nbin\ny\nEnd").lp;
+  EXPECT_THAT(lp.upper, ElementsAre(HUGE_VAL, HUGE_VAL));
+}
+
 TEST(LpFile, DoubtfulReadingsAreNamed) {
   EXPECT_THAT(read_as("toy.lp", replaced(kSmallLp, "r: x", "r: 2 gen-1")).warnings,
               ElementsAre(HasSubstr(":4: 'gen-1' is read as a difference")));

@@ -26,7 +26,8 @@ std::size_t most_patterns(const Tree& tree) {
   return std::ranges::max(patterns, {}, &std::set<const Pattern*>::size).size();
 }
 
-void expect_found(HiddenTree design, std::vector<Order> orders = {Order::by_node, Order::by_kind}) {
+void expect_found(HiddenTree design,
+                  const std::vector<Order>& orders = {Order::by_node, Order::by_kind}) {
   for (const Order order : orders) {
     for (design.seed = 1; design.seed <= 5; ++design.seed) {
       design.order = order;
