@@ -18,18 +18,18 @@
     <prop id="source of bq-simd flop rate" value="bqbench calibrate on an AMD EPYC (Zen 2) core of 44 Gflop/s, rounded"/>
     <prop id="bq-simd byte rate" value="51GBps"/>
     <prop id="source of bq-simd byte rate" value="bqbench calibrate on an AMD EPYC (Zen 2) core of 44 Gflop/s, rounded"/>
-    <prop id="bq-qr call time" value="5ns"/>
-    <prop id="bq-qr flop rate" value="40Gf"/>
-    <prop id="bq-qr byte rate" value="80GBps"/>
-    <prop id="bq-sparse call time" value="130ns"/>
-    <prop id="bq-sparse flop rate" value="45Gf"/>
-    <prop id="bq-sparse byte rate" value="25GBps"/>
-    <prop id="method call time" value="5ns"/>
-    <prop id="method flop rate" value="13Gf"/>
-    <prop id="method byte rate" value="75GBps"/>
-    <prop id="analysis call time" value="125ns"/>
-    <prop id="analysis flop rate" value="1.5Gf"/>
-    <prop id="analysis byte rate" value="9GBps"/>
+    <prop id="bq-qr call time" value="2ns"/>
+    <prop id="bq-qr flop rate" value="45Gf"/>
+    <prop id="bq-qr byte rate" value="170GBps"/>
+    <prop id="bq-sparse call time" value="90ns"/>
+    <prop id="bq-sparse flop rate" value="30Gf"/>
+    <prop id="bq-sparse byte rate" value="60GBps"/>
+    <prop id="method call time" value="30ns"/>
+    <prop id="method flop rate" value="10Gf"/>
+    <prop id="method byte rate" value="90GBps"/>
+    <prop id="analysis call time" value="110ns"/>
+    <prop id="analysis flop rate" value="1.9Gf"/>
+    <prop id="analysis byte rate" value="18GBps"/>
     <prop id="source of rates" value="assumption: rounded from bqbench calibrate on an AMD EPYC (Zen 5) core, with the back-ends' flop rates scaled to this peak"/>
     <prop id="source of in-node latency" value="assumption: MPI over shared memory"/>
     <prop id="source of in-node bandwidth" value="assumption: one core copying through shared memory"/>

@@ -56,17 +56,16 @@ class Timed : public Interface {
   }
 
  protected:
-  Lap factorizing() {
+  Lap factorizing(bool fused = false) {
     ++result_.factorizations;
-    meter_.enter(Phase::factorize, name_);
-    return Lap(meter_);
+    return lap(Phase::factorize, fused);
   }
-  Lap solving() {
+  Lap solving(bool fused = false) {
     ++result_.substitutions;
-    return substituting();
+    return lap(Phase::substitute, fused);
   }
-  Lap substituting() {
-    meter_.enter(Phase::substitute, name_);
+  Lap lap(Phase phase, bool fused) {
+    fused ? meter_.enter_fused(phase, name_) : meter_.enter(phase, name_);
     return Lap(meter_);
   }
   [[nodiscard]] Interface& inner() const { return static_cast<Interface&>(*inner_); }
@@ -102,11 +101,12 @@ class TimedChunked final : public TimedAugmented<ChunkedBackend> {
 
   [[nodiscard]] std::span<const Chunk> chunks() const override { return inner().chunks(); }
   void go_up(ChunkClient& client, bool factorize) override {
-    const Lap lap = factorize ? factorizing() : substituting();
+    const Lap pass =
+        factorize ? factorizing(/*fused=*/true) : lap(Phase::substitute, /*fused=*/true);
     inner().go_up(client, factorize);
   }
   void go_down(ChunkClient& client) override {
-    const Lap lap = solving();
+    const Lap pass = solving(/*fused=*/true);
     inner().go_down(client);
   }
 };

@@ -49,4 +49,10 @@ NominalWork method_work(const Tree& tree) {
   });
 }
 
+NominalWork as_fused(const NominalWork& method) {
+  constexpr double kBytesForAFlop = 1.7;
+  return {{.bytes = kBytesForAFlop * method.own.flops},
+          {.bytes = kBytesForAFlop * method.repeated.flops}};
+}
+
 }  // namespace bqbench

@@ -21,4 +21,8 @@ NominalWork method_work(const Tree& tree);
 inline constexpr double kMethodWorkOfSetUp = 20;
 inline constexpr double kMethodWorkOfIteration = 2;
 
+/// A chunked back-end runs those passes within its own, on numbers that are in the cache. They then
+/// count as bytes that it moves, in each pass up or down the tree.
+NominalWork as_fused(const NominalWork& method);
+
 }  // namespace bqbench

@@ -78,6 +78,12 @@ void SolveMeter::enter(Phase phase, const std::string& backend) {
   turn_to(phase, backend);
 }
 
+void SolveMeter::enter_fused(Phase phase, const std::string& backend) {
+  if (counting_ && phase == Phase::factorize) charge(method_work_, 1);
+  turn_to(phase, backend);
+  if (counting_) charge(as_fused(method_work_), 1);
+}
+
 void SolveMeter::wait_begins() {
   interrupted_ = activity_;
   begin(Activity::communication);

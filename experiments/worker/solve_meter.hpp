@@ -35,6 +35,8 @@ class SolveMeter final : private WorkObserver, private MessageObserver {
   // The back-end's phases. Each first charges the method for what led up to it.
   void enter_analysis(const Tree& tree);
   void enter(Phase phase, const std::string& backend);
+  /// For a pass of a chunked back-end, which does most of the method's work within its own.
+  void enter_fused(Phase phase, const std::string& backend);
   void leave() { turn_to(Phase::method, kMethodRates); }
   void end_iteration();
   /// Stops the clock. Notes the times and the usage, and gathers the timeline. Collective.

@@ -95,7 +95,8 @@ def timeline(solve: Solve) -> Chart:
     time = Axis("", lambda t: units.seconds(t, trim=True) if t else "0", False, limits=(0, None))
     return Chart(f"One iteration on {units.counted(solve.ranks, 'rank')}: "
                  + joined(solve.instance.label, solve.series.label), [Panel("", time, rows, lines)],
-                 "The method is the work outside the back-end. Messages include waiting for them.",
+                 "The method is the work outside the back-end; bq-sparse runs most of that within "
+                 "its own passes. Messages include waiting for them.",
                  panel_height=0.3 * len(tracks) + 0.3)
 
 
