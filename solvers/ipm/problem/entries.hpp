@@ -10,14 +10,15 @@
 namespace bqbench::ipm {
 
 /// Calls `visit(row, column, value)` for a node's nonzeros, with indices into this rank's vectors.
+/// With `borders_only`, it leaves out A.
 template <class Visit>
-void for_each_entry(const Tree& tree, const Node& node, Visit visit) {
+void for_each_entry(const Tree& tree, const Node& node, Visit visit, bool borders_only = false) {
   const auto walk = [&](const Block& block, std::size_t first_row, std::size_t first_column) {
     block.for_each([&](int i, int j, double value) {
       if (value != 0) visit(first_row + i, first_column + j, value);
     });
   };
-  walk(node.a, node.row_offset, node.column_offset);
+  if (!borders_only) walk(node.a, node.row_offset, node.column_offset);
   if (node.parent >= 0) walk(node.t, node.row_offset, tree.node(node.parent).column_offset);
   if (node.u.rows() > 0) walk(node.u, tree.node(node.parent).row_offset, node.column_offset);
 }

@@ -15,7 +15,8 @@ constexpr double kRoundingResidual = 1e-14;
 constexpr double kSmallShare = 0.1;
 constexpr int kEasyRefinements = 2;
 constexpr double kLeastCentering = 1e-6;
-constexpr double kMostCentering = 0.3;
+constexpr double kMostCentering = 0.15;
+constexpr double kHeldBackCentering = 0.3;
 /// The share of the way to the boundary that a step goes.
 constexpr double kCautiousStep = 0.97;
 constexpr double kBoldStep = 0.9999;
@@ -129,8 +130,8 @@ StepLengths PredictorCorrector::find_direction(double error_limit, Iteration& re
                         primal * dual * slopes[Slopes::dx_dz];
   const double fall = products > 0 ? 1 + change / products : 0;
   // If mu ran ahead of the residuals, the iterates would jam at the boundary.
-  const double sigma =
-      std::clamp(held_back_ ? 1 : fall * fall * fall, kLeastCentering, kMostCentering);
+  const double sigma = held_back_ ? kHeldBackCentering
+                                  : std::clamp(fall * fall * fall, kLeastCentering, kMostCentering);
   direction_.mu = sigma * products / sizes_.weight;
   slopes = system_.solve(direction_);
   record.correctors = add_centrality_correctors(slopes);

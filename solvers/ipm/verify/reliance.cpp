@@ -11,6 +11,7 @@
 
 #include "solvers/ipm/verify/reliance.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
@@ -66,17 +67,16 @@ class Importance {
 
   /// Calls `visit(constraint, variable, term)`.
   template <class Visit>
-  void for_each_term(const Node& node, Visit visit) const {
+  void for_each_term(const Node& node, bool borders_only, Visit visit) const {
     const double* variables = constraints_.variables.data();
-    if (constraints_.axis == Axis::rows) {
-      for_each_entry(tree_, node, [&](std::size_t i, std::size_t j, double value) {
-        visit(i, j, std::abs(value * variables[j]));
-      });
-    } else {
-      for_each_entry(tree_, node, [&](std::size_t i, std::size_t j, double value) {
-        visit(j, i, std::abs(value * variables[i]));
-      });
-    }
+    const auto by_rows = [&](std::size_t i, std::size_t j, double value) {
+      visit(i, j, std::abs(value * variables[j]));
+    };
+    const auto by_columns = [&](std::size_t i, std::size_t j, double value) {
+      visit(j, i, std::abs(value * variables[i]));
+    };
+    constraints_.axis == Axis::rows ? for_each_entry(tree_, node, by_rows, borders_only)
+                                    : for_each_entry(tree_, node, by_columns, borders_only);
   }
 
   /// Up the tree and down again in turn, each node until it is settled.
@@ -87,9 +87,14 @@ class Importance {
       for (std::size_t k = 0; k < nodes.size(); ++k) {
         const Node& node = nodes[sweep % 2 == 1 ? k : nodes.size() - 1 - k];
         if (!node.owned) continue;
+        // Only its parent can unsettle a leaf.
+        const bool settled = sweep > 0 && node.leaf && !pass_to_variables(node, true) &&
+                             !pass_to_constraints(node, true);
+        if (settled) continue;
+        grew |= sweep > 0 && node.leaf;
         for (int round = 0; round < kMostSweeps; ++round) {
-          grew |= pass_to_variables(node);
-          if (!pass_to_constraints(node)) break;
+          grew |= pass_to_variables(node, false);
+          if (!pass_to_constraints(node, false)) break;
           grew = true;
         }
       }
@@ -103,28 +108,30 @@ class Importance {
   std::vector<double> of_variables;
 
  private:
-  bool raise(double& importance, double passed) const {
-    if (passed <= std::max(least_, kMarkedGrowth * importance)) return false;
-    importance = passed;
-    return true;
-  }
-
   /// A balanced constraint's size is twice the largest that a term can be.
-  bool pass_to_variables(const Node& node) {
+  bool pass_to_variables(const Node& node, bool borders_only) {
     bool grew = false;
-    for_each_term(node, [&](std::size_t constraint, std::size_t variable, double term) {
-      if (term == 0 || kMarkedGrowth * of_variables[variable] >= 1) return;
-      const double share = std::min(1.0, 2 * term / constraints_.size[constraint]);
-      grew |= raise(of_variables[variable], share * of_constraints[constraint]);
-    });
+    for_each_term(node, borders_only,
+                  [&](std::size_t constraint, std::size_t variable, double term) {
+                    const double size = constraints_.size[constraint];
+                    const double passed = std::min(size, 2 * term) * of_constraints[constraint];
+                    if (passed <= std::max(least_, kMarkedGrowth * of_variables[variable]) * size)
+                      return;
+                    of_variables[variable] = passed / size;
+                    grew = true;
+                  });
     return grew;
   }
 
-  bool pass_to_constraints(const Node& node) {
+  bool pass_to_constraints(const Node& node, bool borders_only) {
     bool grew = false;
-    for_each_term(node, [&](std::size_t constraint, std::size_t variable, double /*term*/) {
-      grew |= raise(of_constraints[constraint], of_variables[variable]);
-    });
+    for_each_term(node, borders_only,
+                  [&](std::size_t constraint, std::size_t variable, double /*term*/) {
+                    if (of_variables[variable] <= kMarkedGrowth * of_constraints[constraint])
+                      return;
+                    of_constraints[constraint] = of_variables[variable];
+                    grew = true;
+                  });
     return grew;
   }
 
@@ -139,30 +146,47 @@ Blame reliance_on_violations(const Tree& tree, Constraints constraints, double t
   const std::vector<double>& size = constraints.size;
   const std::vector<double>& violation = constraints.violation;
   const double typical = typical_constant(tree, constraints);
-  Importance importance(tree, constraints, typical, kTolerancesThatMatter * tolerance);
-  importance.spread();
-
   Blame blame;
   const auto note = [&](double error, Axis axis, std::size_t at) {
     if (error > blame.own_error) blame = {0, error, axis, at};
   };
-  for_each_owned(tree, constraints.axis, [&](std::size_t k) {
-    if (violation[k] <= 0) return;
-    note(importance.of_constraints[k] * violation[k] / size[k], constraints.axis, k);
-  });
-  const double level = tree.comm().max(blame.own_error);
-  const double hidden = kVisible * std::max(level, std::numeric_limits<double>::epsilon());
-  const double suspect = level > kRoundingLevel ? kInfinity : kVisible * kRoundingLevel * typical;
-  for (const Node& node : tree.nodes()) {
-    if (!node.owned) continue;
-    importance.for_each_term(node, [&](std::size_t constraint, std::size_t variable, double term) {
-      if (term < hidden * size[constraint] &&
-          -violation[constraint] < kBinding * size[constraint] &&
-          std::abs(constraints.variables[variable]) < suspect) {
-        note(importance.of_variables[variable] / kTolerancesThatMatter,
-             other_axis(constraints.axis), variable);
-      }
+  const auto note_violations = [&](auto importance_of) {
+    blame = {};
+    for_each_owned(tree, constraints.axis, [&](std::size_t k) {
+      if (violation[k] > 0) note(importance_of(k) * violation[k] / size[k], constraints.axis, k);
     });
+    return blame.error = tree.comm().max(blame.own_error);
+  };
+
+  // Most answers pass even if everything is important, and have no variable that could be hidden.
+  const double tiny = kVisible * kRoundingLevel * typical;
+  const auto is_tiny = [&](double variable) { return variable != 0 && std::abs(variable) < tiny; };
+  if (note_violations([](std::size_t /*k*/) { return 1.0; }) <=
+          std::min(kRoundingLevel, tolerance) &&
+      tree.comm().max(std::ranges::any_of(constraints.variables, is_tiny) ? 1 : 0) == 0) {
+    return blame;
+  }
+
+  Importance importance(tree, constraints, typical, kTolerancesThatMatter * tolerance);
+  importance.spread();
+  const double level = note_violations([&](std::size_t k) { return importance.of_constraints[k]; });
+  const double hidden = kVisible * std::max(level, std::numeric_limits<double>::epsilon());
+  const double suspect = level > kRoundingLevel ? kInfinity : tiny;
+  bool has_suspects = false;
+  for (std::size_t k = 0; k < constraints.variables.size(); ++k) {
+    has_suspects |= importance.of_variables[k] > 0 && std::abs(constraints.variables[k]) < suspect;
+  }
+  for (const Node& node : tree.nodes()) {
+    if (!node.owned || !has_suspects) continue;
+    importance.for_each_term(node, false,
+                             [&](std::size_t constraint, std::size_t variable, double term) {
+                               if (term < hidden * size[constraint] &&
+                                   -violation[constraint] < kBinding * size[constraint] &&
+                                   std::abs(constraints.variables[variable]) < suspect) {
+                                 note(importance.of_variables[variable] / kTolerancesThatMatter,
+                                      other_axis(constraints.axis), variable);
+                               }
+                             });
   }
   blame.error = tree.comm().max(blame.own_error);
   return blame;
