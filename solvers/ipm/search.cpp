@@ -12,11 +12,10 @@
 namespace bqbench::ipm {
 namespace {
 
-/// A direction's errors, in allowances, that make a back-end hand over, that call for more
-/// regularization, and that end the solve.
-constexpr double kPoorError = 1;
-constexpr double kBadError = 10;
-constexpr double kUselessError = 1e4;
+/// Patience is short where another remedy is waiting.
+constexpr Patience kBeforeHandover{2, 1};
+constexpr Patience kBeforeRegularizing{6, 10};
+constexpr Patience kBeforeFailing{20, 1e4};
 constexpr int kMostMagnifications = 2;
 constexpr double kLeastMagnification = 1e4;
 constexpr double kMostMagnification = 1e6;
@@ -102,8 +101,8 @@ void Search::start() {
 
 void Search::step() {
   const bool can_regularize = solver().regularized() && regularization_.rho.can_rise();
-  const double last_limit = can_regularize ? kBadError : kUselessError;
-  const Iteration taken = method_->step(solver().is_last_backend() ? last_limit : kPoorError);
+  const Patience last = can_regularize ? kBeforeRegularizing : kBeforeFailing;
+  const Iteration taken = method_->step(solver().is_last_backend() ? last : kBeforeHandover);
   ++iterations_;
   if (options_.observer) options_.observer(task_, taken);
   progress_->note(taken, method_->state(), method_->relative_complementarity(), options_.tolerance);

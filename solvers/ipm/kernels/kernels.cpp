@@ -45,9 +45,9 @@ struct Pairs {
   std::span<const Segment> segments;
   double* x;
   double* z;
-  const double* t;
+  const float* t;
   const double* dx;
-  double* next_t;  ///< of another direction
+  float* next_t;  ///< of another direction
 };
 
 template <class Visit>
@@ -62,7 +62,7 @@ HWY_INLINE void for_both_pairs(const ChunkPoint& point, const ChunkDirection& di
 
 /// dz + z dx / x, given mu weight / x.
 template <class At>
-HWY_INLINE Vector aim_of(At at, Vector on_path, Vector z, const double* t) {
+HWY_INLINE Vector aim_of(At at, Vector on_path, Vector z, const float* t) {
   return t == nullptr ? hn::Neg(z) : on_path - z - at(t);
 }
 
@@ -276,7 +276,8 @@ class TargetKernels final : public Kernels {
     move(point.shape.rows, dual, direction.dy, point.y);
   }
 
-  void measure(const ChunkPoint& chunk, double b_size, Measures& measures) const override {
+  void measure(const ChunkPoint& chunk, double* reduced_costs, double b_size,
+               Measures& measures) const override {
     const ChunkPoint point = chunk;
     Vector primal_objective = all(0);
     Vector dual_objective = all(0);
@@ -293,7 +294,7 @@ class TargetKernels final : public Kernels {
             largest = hn::Max(largest, hn::Abs(residual) / (all(b_size) + hn::Abs(value)));
             dual_objective = dual_objective - share * value * w;
             complementarity = complementarity + share * at(point.s) * w;
-            column.store(column(point.dual_residual) + sign * w, point.dual_residual);
+            column.store(column(reduced_costs) + sign * w, reduced_costs);
           });
     }
     raise(measures.maxima[Measures::bound_residual], largest);
@@ -306,7 +307,7 @@ class TargetKernels final : public Kernels {
       for_each_stretch(segment.first, segment.last, [&](auto at) HWY_ATTR {
         const Vector x = at(point.x);
         const Vector z = at(point.z);
-        const Vector residual = at(point.dual_residual) - z;
+        const Vector residual = at(reduced_costs) - z;
         largest = hn::Max(largest, error_size(residual) * emphasis);
         size = hn::Max(size, error_size(x));
         worth = worth + share * hn::Abs(residual * x);

@@ -40,7 +40,8 @@ struct ChunkShape {
   bool operator==(const ChunkShape&) const = default;
 };
 
-/// One chunk's part of the LP and of the iterate.
+/// One chunk's part of the LP and of the iterate. The dual residual and a direction's t only say
+/// where a step aims, so floats serve, and spare every trip a quarter of its vectors' bytes.
 struct ChunkPoint {
   const ChunkShape& shape;
   const double* b;
@@ -52,15 +53,15 @@ struct ChunkPoint {
   double* s;                ///< each bound's slack
   double* w;                ///< and its multiplier
   double* primal_residual;  ///< b - A x
-  double* dual_residual;    ///< c - A^T y - z + sign w
+  float* dual_residual;     ///< c - A^T y - z + sign w
 };
 
 /// One chunk's part of a direction, in which z dx + x dz = mu weight - x z - x t, and likewise for
 /// s and w. dz and dw cost less to compute than to store.
 struct ChunkDirection {
   double mu = 0;
-  double* t = nullptr;  ///< null stands for zeros
-  double* t_of_bounds = nullptr;
+  float* t = nullptr;  ///< null stands for zeros
+  float* t_of_bounds = nullptr;
   double* dx = nullptr;
   double* ds = nullptr;
   double* dy = nullptr;
@@ -180,9 +181,10 @@ class Kernels {
 
   virtual void advance(const ChunkPoint& point, const ChunkDirection& direction,
                        StepLengths steps) const = 0;
-  /// Completes the dual residual, which holds c - A^T y, and measures the iterate. A bound's
-  /// residual is relative to `b_size` and its value.
-  virtual void measure(const ChunkPoint& point, double b_size, Measures& measures) const = 0;
+  /// Sets the dual residual from c - A^T y, and measures the iterate. A bound's residual is
+  /// relative to `b_size` and its value.
+  virtual void measure(const ChunkPoint& point, double* reduced_costs, double b_size,
+                       Measures& measures) const = 0;
 };
 
 /// For the widest instruction set that all ranks have. Collective.

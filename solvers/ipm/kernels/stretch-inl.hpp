@@ -15,6 +15,7 @@ namespace bqbench::ipm::HWY_NAMESPACE {
 using namespace lanes::HWY_NAMESPACE;
 
 using Tag = hn::CappedTag<double, 8>;
+using FloatTag = hn::Rebind<float, Tag>;
 using Vector = hn::Vec<Tag>;
 constexpr int kLanes = hn::MaxLanes(Tag());
 
@@ -45,7 +46,14 @@ struct WholeStretch {
     prefetch_line(from + first + kAhead);
     return hn::LoadU(Tag(), from + first);
   }
+  HWY_INLINE Vector operator()(const float* from) const {
+    prefetch_line(reinterpret_cast<const double*>(from + first + kAhead));
+    return hn::PromoteTo(Tag(), hn::LoadU(FloatTag(), from + first));
+  }
   HWY_INLINE void store(Vector v, double* to) const { hn::StoreU(v, Tag(), to + first); }
+  HWY_INLINE void store(Vector v, float* to) const {
+    hn::StoreU(hn::DemoteTo(FloatTag(), v), FloatTag(), to + first);
+  }
   [[nodiscard]] HWY_INLINE WholeStretch moved(std::size_t by) const { return {first + by}; }
   [[nodiscard]] HWY_INLINE Vector filled(Vector v, double /*filler*/) const { return v; }
 };
@@ -54,6 +62,7 @@ struct WholeStretch {
 struct LastStretch {
   std::size_t first;
   hn::Mask<Tag> used;
+  std::size_t count;
 
   HWY_INLINE Vector operator()(const double* from, double filler = 0) const {
     prefetch_line(from + first + kAhead);
@@ -67,7 +76,18 @@ struct LastStretch {
       hn::BlendedStore(v, used, Tag(), to + first);
     }
   }
-  [[nodiscard]] HWY_INLINE LastStretch moved(std::size_t by) const { return {first + by, used}; }
+  /// An array of floats ends with `kMostLanes` spare entries.
+  HWY_INLINE Vector operator()(const float* from) const {
+    return filled(WholeStretch{first}(from), 0);
+  }
+  HWY_INLINE void store(Vector v, float* to) const {
+    float all_lanes[kLanes];
+    WholeStretch{0}.store(v, all_lanes);
+    for (std::size_t k = 0; k < count; ++k) to[first + k] = all_lanes[k];
+  }
+  [[nodiscard]] HWY_INLINE LastStretch moved(std::size_t by) const {
+    return {first + by, used, count};
+  }
   [[nodiscard]] HWY_INLINE Vector filled(Vector v, double filler) const {
     return hn::IfThenElse(used, v, all(filler));
   }
@@ -77,7 +97,8 @@ struct LastStretch {
 template <class Visit>
 HWY_INLINE void for_each_stretch(std::size_t first, std::size_t last, Visit visit) {
   for (; first + kLanes <= last; first += kLanes) visit(WholeStretch{first});
-  if (kLanes > 1 && first < last) visit(LastStretch{first, hn::FirstN(Tag(), last - first)});
+  if (kLanes > 1 && first < last)
+    visit(LastStretch{first, hn::FirstN(Tag(), last - first), last - first});
 }
 
 }  // namespace bqbench::ipm::HWY_NAMESPACE

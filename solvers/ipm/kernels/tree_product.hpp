@@ -3,6 +3,7 @@
 #include <span>
 
 #include "solvers/ipm/kernels/kernels.hpp"
+#include "solvers/model/vectors.hpp"
 
 namespace bqbench::ipm {
 
@@ -22,10 +23,16 @@ class TreeProduct {
                            Summands summands = Summands::as_they_are) const {
     apply(Axis::columns, summands, y, x);
   }
+  /// A x for the rows, or A^T y for the columns, and with it the sums of the terms' magnitudes.
+  void multiply_with_sizes(Axis axis, std::span<const double> from, std::span<double> to,
+                           std::span<double> sizes) const {
+    apply(axis, Summands::as_they_are, from, to, sizes);
+    sum_shared(tree_, axis, sizes);
+  }
 
  private:
-  void apply(Axis axis, Summands summands, std::span<const double> from,
-             std::span<double> to) const;
+  void apply(Axis axis, Summands summands, std::span<const double> from, std::span<double> to,
+             std::span<double> sizes = {}) const;
 
   const Tree& tree_;
   const Kernels& kernels_;

@@ -9,10 +9,8 @@
 namespace bqbench::ipm {
 namespace {
 
-/// Each refinement is a run of Krylov steps: a short one if a better back-end is waiting.
+/// Each is a run of Krylov steps.
 constexpr int kMostRefinements = 2;
-constexpr int kMostKrylovSteps = 20;
-constexpr int kStepsBeforeHandover = 2;
 /// In units of the allowance. Correcting such an error would cancel every digit.
 constexpr double kHopelessError = 1e18;
 
@@ -170,7 +168,7 @@ void NewtonSystem::approximate(Allowance units, const Stacked& residual, Stacked
 
 // Correcting dx itself, and not forming it anew from a corrected dy, spares it the cancellation
 // in D (A^T dy - f), which grows with D.
-int NewtonSystem::refine(Allowance allowance, Direction& direction, Slopes& slopes,
+int NewtonSystem::refine(Allowance allowance, int most_steps, Direction& direction, Slopes& slopes,
                          Direction& spare) {
   if (allowance.used_by(slopes) > kHopelessError) return 0;
   const auto approximately = [&](const Stacked& residual, Stacked& step, Stacked& image) {
@@ -185,10 +183,8 @@ int NewtonSystem::refine(Allowance allowance, Direction& direction, Slopes& slop
       examine({direction.steps.data(), &direction, true, residual_.data(), allowance}, direction);
     }
     spare.steps = direction.steps;
-    solves += krylov_.minimize_residual(
-        lp_.comm(), std::cref(approximately),
-        solver_.is_last_backend() ? kMostKrylovSteps : kStepsBeforeHandover, 0.5, residual_,
-        spare.steps);
+    solves += krylov_.minimize_residual(lp_.comm(), std::cref(approximately), most_steps, 0.5,
+                                        residual_, spare.steps);
     tried = examine({spare.steps.data(), &direction, true, residual_.data(), allowance}, spare);
     return allowance.used_by(tried);
   };

@@ -41,9 +41,10 @@ class NewtonSystem {
   /// Gondzio's corrector for these lengths along `from`.
   Slopes solve_centered(Direction& from, StepLengths steps, Direction& to);
 
-  /// Refines the steps, and updates `slopes`, if their errors exceed the allowance. `spare` is
-  /// scratch. Returns the solves made.
-  int refine(Allowance allowance, Direction& direction, Slopes& slopes, Direction& spare);
+  /// Refines the steps, and updates `slopes`, if their errors exceed the allowance, in runs of up
+  /// to `most_steps` solves. `spare` is scratch. Returns the solves made.
+  int refine(Allowance allowance, int most_steps, Direction& direction, Slopes& slopes,
+             Direction& spare);
 
   void release_refinement() {
     krylov_ = {};

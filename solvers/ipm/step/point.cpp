@@ -7,7 +7,9 @@
 namespace bqbench::ipm {
 
 Point::Point(LaidOutLp& laid_out) : lp(laid_out) {
-  for (auto* vector : {&x, &z, &dual_residual}) vector->resize(lp.c.size() + 1);  // never null
+  for (auto* vector : {&x, &z}) vector->resize(lp.c.size() + 1);  // never null
+  dual_residual.resize(lp.c.size() + kMostLanes);
+  reduced_costs_.resize(lp.layout.largest_chunk(Axis::columns));
   for (auto* vector : {&y, &primal_residual}) vector->resize(lp.b.size() + 1);
   for (auto* vector : {&s, &w}) vector->resize(lp.values.size());
 }
@@ -35,9 +37,9 @@ Measures Point::advance(Direction* direction, StepLengths steps, double b_size, 
   const auto finish = [&](std::size_t k) {
     const ChunkPoint own = chunk(k);
     std::copy_n(own.b, lp.layout.chunks()[k].rows, own.primal_residual);
-    std::copy_n(own.c, lp.layout.chunks()[k].columns, own.dual_residual);
-    lp.a.subtract(k, factors, own.primal_residual, own.dual_residual);
-    lp.kernels.measure(own, b_size, measures);
+    std::copy_n(own.c, lp.layout.chunks()[k].columns, reduced_costs_.data());
+    lp.a.subtract(k, factors, own.primal_residual, reduced_costs_.data());
+    lp.kernels.measure(own, reduced_costs_.data(), b_size, measures);
   };
   for (std::size_t k = 0; k < lp.chunks(); ++k) {
     if (direction != nullptr) lp.kernels.advance(chunk(k), direction->chunk(lp, k), steps);
@@ -45,8 +47,10 @@ Measures Point::advance(Direction* direction, StepLengths steps, double b_size, 
   }
   if (precisely) {
     precise_residual(lp.layout.tree(), Axis::rows, lp.b, x, primal_residual);
-    precise_residual(lp.layout.tree(), Axis::columns, lp.c, y, dual_residual);
-    for (std::size_t k = 0; k < lp.chunks(); ++k) lp.kernels.measure(chunk(k), b_size, measures);
+    std::vector<double> reduced_costs(lp.c.size());
+    precise_residual(lp.layout.tree(), Axis::columns, lp.c, y, reduced_costs);
+    for (std::size_t k = 0; k < lp.chunks(); ++k)
+      lp.kernels.measure(chunk(k), reduced_costs.data() + lp.first_column(k), b_size, measures);
   } else {
     lp.a.complete(finish);
   }

@@ -9,12 +9,12 @@ namespace bqbench::ipm {
 /// See `ChunkDirection`. Its vectors are empty until `allocate`.
 struct Direction {
   double mu = 0;
-  std::vector<double> t = {};      ///< for the columns, then for the bounds
+  std::vector<float> t = {};       ///< for the columns, then for the bounds
   std::vector<double> steps = {};  ///< dx, then dy, then ds
 
   /// Takes address space, but touches no memory.
   void reserve(const LaidOutLp& lp) {
-    t.reserve(lp.c.size() + lp.values.size() + 1);  // never null
+    t.reserve(lp.c.size() + lp.values.size() + kMostLanes);
     steps.reserve(lp.c.size() + lp.b.size() + lp.values.size() + 1);
   }
   void allocate(const LaidOutLp& lp) {
@@ -49,7 +49,10 @@ class Point {
   LaidOutLp& lp;
   std::vector<double> x, y, z, s, w;
   std::vector<double> primal_residual;
-  std::vector<double> dual_residual;
+  std::vector<float> dual_residual;
+
+ private:
+  std::vector<double> reduced_costs_;  // of one chunk
 };
 
 }  // namespace bqbench::ipm

@@ -13,7 +13,9 @@ namespace {
 constexpr double kSmallEnough = 1e-9;
 constexpr double kRoundingResidual = 1e-14;
 constexpr double kSmallShare = 0.1;
+/// Extra solves that let regularization fall, and that make it rise.
 constexpr int kEasyRefinements = 2;
+constexpr int kHardRefinements = 4;
 constexpr double kLeastCentering = 1e-6;
 constexpr double kMostCentering = 0.15;
 constexpr double kHeldBackCentering = 0.3;
@@ -118,7 +120,7 @@ void PredictorCorrector::release_directions() {
   system_.release_refinement();
 }
 
-StepLengths PredictorCorrector::find_direction(double error_limit, Iteration& record) {
+StepLengths PredictorCorrector::find_direction(Patience patience, Iteration& record) {
   record.backend = solver_.backend_name();
   trial_.reserve(point_.lp);
   Slopes slopes = system_.predict(diagonal(), direction_);
@@ -144,10 +146,11 @@ StepLengths PredictorCorrector::find_direction(double error_limit, Iteration& re
           : std::min(1.0, unrefined / (slopes[Slopes::matrix_size] * slopes[Slopes::dy_size]));
   double error = 0;
   if (!solver_.is_precise()) {
-    record.refinements = system_.refine(allowance(), direction_, slopes, trial_);
+    record.refinements =
+        system_.refine(allowance(), patience.krylov_steps, direction_, slopes, trial_);
     error = strictness_ * allowance().used_by(slopes);
   }
-  if (!(error <= error_limit) || !std::isfinite(slopes[Slopes::dx_dz])) {
+  if (!(error <= patience.error) || !std::isfinite(slopes[Slopes::dx_dz])) {
     throw NumericalFailure(fmt::format(
         "refinement cannot repair a direction with backward error {:.1e}", record.backward_error));
   }
@@ -155,9 +158,9 @@ StepLengths PredictorCorrector::find_direction(double error_limit, Iteration& re
   return longest_steps(slopes, std::clamp(1 - fall * 0.1, kCautiousStep, kBoldStep));
 }
 
-Iteration PredictorCorrector::step(double error_limit) {
+Iteration PredictorCorrector::step(Patience patience) {
   Iteration record = state_;
-  const StepLengths steps = find_direction(error_limit, record);
+  const StepLengths steps = find_direction(patience, record);
   record.primal_step = steps.primal;
   record.dual_step = steps.dual;
   const Measures before = measures_;
@@ -182,6 +185,8 @@ Iteration PredictorCorrector::step(double error_limit) {
   };
   relax(regularization_.delta, steps.primal, &Iteration::primal_residual, Measures::primal_worth);
   relax(regularization_.rho, steps.dual, &Iteration::dual_residual, Measures::dual_worth);
+  if (record.refinements >= kHardRefinements && regularization_.rho.can_rise())
+    regularization_.raise(false);
   return record;
 }
 

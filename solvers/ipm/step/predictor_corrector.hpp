@@ -17,6 +17,12 @@ class NumericalFailure : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// How long a direction is refined, and how many allowances its error may then still be.
+struct Patience {
+  int krylov_steps = 0;
+  double error = 0;
+};
+
 /// Mehrotra's predictor-corrector method on the path x z = mu weight, where a node's weight is its
 /// probability. All functions but the accessors are collective.
 class PredictorCorrector {
@@ -27,8 +33,8 @@ class PredictorCorrector {
                      Magnification magnified);
 
   /// Returns the iterate that it left, with the step. Throws Breakdown, or NumericalFailure if the
-  /// direction's error stays over `error_limit` allowances; the iterate is then unchanged.
-  Iteration step(double error_limit);
+  /// direction's error exhausts `patience`; the iterate is then unchanged.
+  Iteration step(Patience patience);
 
   /// For when an iterate that looks optimal is not so in the LP as stated: later directions are
   /// refined further.
@@ -55,7 +61,7 @@ class PredictorCorrector {
   [[nodiscard]] Diagonal diagonal() const;
   [[nodiscard]] Allowance allowance() const;
   int add_centrality_correctors(Slopes& slopes);
-  StepLengths find_direction(double error_limit, Iteration& record);
+  StepLengths find_direction(Patience patience, Iteration& record);
   void advance(Direction* direction, StepLengths steps);
 
   LinearSolver& solver_;

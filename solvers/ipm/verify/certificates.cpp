@@ -62,8 +62,7 @@ std::optional<std::vector<double>> farkas_certificate(const Problem& problem,
   std::vector<double> pull(tree.columns());
   std::vector<double> terms(tree.columns());
   return cleared_to_pass(tree, std::move(y), [&](const std::vector<double>& tried) {
-    a.multiply_transposed(tried, pull);
-    a.multiply_transposed(tried, terms, Summands::magnitudes);
+    a.multiply_with_sizes(Axis::columns, tried, pull, terms);
     Margin margin;
     for_each_owned(tree, Axis::rows, [&](std::size_t i) {
       const double term = tried[i] == 0 ? 0 : tried[i] * row_bound(i, tried[i]);
@@ -88,8 +87,7 @@ std::optional<std::vector<double>> improving_ray(const Problem& problem, std::ve
   std::vector<double> activity(tree.rows());
   std::vector<double> terms(tree.rows());
   return cleared_to_pass(tree, std::move(ray), [&](const std::vector<double>& tried) {
-    a.multiply(tried, activity);
-    a.multiply(tried, terms, Summands::magnitudes);
+    a.multiply_with_sizes(Axis::rows, tried, activity, terms);
     Margin fall;
     for_each_owned(tree, Axis::columns, [&](std::size_t j) {
       fall.add(-problem.cost[j] * tried[j], std::abs(problem.cost[j] * tried[j]));

@@ -56,8 +56,8 @@ struct Side {
 };
 
 Side empty_side(Axis axis, std::span<const double> variables, std::size_t count) {
-  const std::vector<double> zeros(count);
-  return {{axis, variables, zeros, zeros, zeros}};
+  const auto zeros = [&] { return std::vector<double>(count); };
+  return {{axis, variables, zeros(), zeros(), zeros()}};
 }
 
 /// `y` may be empty.
@@ -74,8 +74,7 @@ Side primal_side(const Problem& problem, TreeProduct& a, std::span<double> x, st
   }
   Side side = empty_side(Axis::rows, x, tree.rows());
   Constraints& rows = side.constraints;
-  a.multiply(x, rows.violation);
-  a.multiply(x, rows.size, Summands::magnitudes);
+  a.multiply_with_sizes(Axis::rows, x, rows.violation, rows.size);
   for (const Node& node : tree.nodes()) {
     for (std::size_t i = node.row_offset; i < node.row_offset + node.rows(); ++i) {
       const double activity = rows.violation[i];
@@ -113,8 +112,7 @@ Side dual_side(const Problem& problem, TreeProduct& a, std::span<const double> x
   const Tree& tree = *problem.tree;
   Side side = empty_side(Axis::columns, y, tree.columns());
   Constraints& columns = side.constraints;
-  a.multiply_transposed(y, columns.violation);
-  a.multiply_transposed(y, columns.size, Summands::magnitudes);
+  a.multiply_with_sizes(Axis::columns, y, columns.violation, columns.size);
   for (const Node& node : tree.nodes()) {
     for (std::size_t j = node.column_offset; j < node.column_offset + node.columns(); ++j) {
       const double reduced = problem.cost[j] - columns.violation[j];

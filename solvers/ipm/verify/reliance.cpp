@@ -159,7 +159,8 @@ Blame reliance_on_violations(const Tree& tree, Constraints constraints, double t
   };
 
   // Most answers pass even if everything is important, and have no variable that could be hidden.
-  const double tiny = kVisible * kRoundingLevel * typical;
+  // Below rounding, a y could only hide a gain that is far below the tolerance of its own costs.
+  const double tiny = constraints.axis == Axis::rows ? kVisible * kRoundingLevel * typical : 0;
   const auto is_tiny = [&](double variable) { return variable != 0 && std::abs(variable) < tiny; };
   if (note_violations([](std::size_t /*k*/) { return 1.0; }) <=
           std::min(kRoundingLevel, tolerance) &&
