@@ -5,20 +5,23 @@
 namespace bqbench {
 namespace {
 
-/// The model, its standard form and the method hold about so many numbers for each row and each
-/// column between them.
-constexpr double kNumbersPerLine = 15;
+/// The model, its standard form and the method hold about so many numbers between them, once late
+/// directions need refinement. Most rows bring a slack column with them.
+constexpr double kNumbersPerColumn = 15;
+constexpr double kNumbersPerRow = 26;
 constexpr double kNumbersPerNonzero = 1;
+/// The program itself, and what does not grow with the problem.
+constexpr double kFixedBytes = 24e6;
 
 }  // namespace
 
 double solve_bytes(const BackendInfo& solver, std::span<const StageSize> stages) {
   double numbers = 0;
   for (const StageSize& stage : stages) {
-    numbers += stage.nodes * (kNumbersPerNonzero * stage.nonzeros +
-                              kNumbersPerLine * (stage.rows + stage.columns));
+    numbers += stage.nodes * (kNumbersPerNonzero * stage.nonzeros + kNumbersPerRow * stage.rows +
+                              kNumbersPerColumn * stage.columns);
   }
-  return solver.cost(stages).bytes + sizeof(double) * numbers;
+  return kFixedBytes + solver.cost(stages).bytes + sizeof(double) * numbers;
 }
 
 std::vector<StageSize> stage_sizes(const Tree& tree) {

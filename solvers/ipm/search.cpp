@@ -202,10 +202,10 @@ LpSolution Search::solution(LpStatus status, std::string reason) {
                         : status == LpStatus::optimal ? std::move(*best_)
                                                       : *best_;
   if (status == LpStatus::numerical_failure) {
-    reason += "; " + diagnose(problem_, judge(solution), options_.tolerance);
-  } else if (!best_) {
-    judge(solution);
+    LpSolution again = solution;
+    reason += "; " + diagnose(problem_, judge(again), options_.tolerance);
   }
+  if (!best_) judge(solution);
   solution.status = status;
   solution.reason = std::move(reason);
   solution.iterations = iterations_ + proof_iterations_;

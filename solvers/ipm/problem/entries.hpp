@@ -9,14 +9,24 @@
 
 namespace bqbench::ipm {
 
-/// Calls `visit(row, column, value)` for a node's nonzeros, with indices into this rank's vectors.
-/// With `borders_only`, it leaves out A.
-template <class Visit>
-void for_each_entry(const Tree& tree, const Node& node, Visit visit, bool borders_only = false) {
+/// Calls `visit(row, column, value)` for a node's nonzeros in the columns that meet `wanted`, with
+/// indices into this rank's vectors. With `borders_only`, it leaves out A.
+template <class Wanted, class Visit>
+void for_each_entry(const Tree& tree, const Node& node, bool borders_only, Wanted wanted,
+                    Visit visit) {
   const auto walk = [&](const Block& block, std::size_t first_row, std::size_t first_column) {
-    block.for_each([&](int i, int j, double value) {
-      if (value != 0) visit(first_row + i, first_column + j, value);
-    });
+    const Pattern* pattern = block.pattern().get();
+    const double* values = block.values().data();
+    const std::size_t rows = block.rows();
+    for (std::size_t j = 0, columns = block.columns(); j < columns; ++j) {
+      const std::size_t first = pattern != nullptr ? pattern->column_start[j] : j * rows;
+      const std::size_t last = pattern != nullptr ? pattern->column_start[j + 1] : first + rows;
+      if (first == last || !wanted(first_column + j)) continue;
+      for (std::size_t p = first; p < last; ++p) {
+        const std::size_t i = pattern != nullptr ? pattern->row_index[p] : p - first;
+        if (values[p] != 0) visit(first_row + i, first_column + j, values[p]);
+      }
+    }
   };
   if (!borders_only) walk(node.a, node.row_offset, node.column_offset);
   if (node.parent >= 0) walk(node.t, node.row_offset, tree.node(node.parent).column_offset);
@@ -27,7 +37,9 @@ void for_each_entry(const Tree& tree, const Node& node, Visit visit, bool border
 template <class Visit>
 void for_each_entry(const Tree& tree, Visit visit) {
   for (const Node& node : tree.nodes()) {
-    if (node.owned) for_each_entry(tree, node, visit);
+    if (node.owned)
+      for_each_entry(
+          tree, node, false, [](std::size_t /*column*/) { return true; }, visit);
   }
 }
 

@@ -43,7 +43,7 @@ double typical_constant(const Tree& tree, const Constraints& constraints) {
   std::array<double, 2> sums{};
   for_each_owned(tree, constraints.axis, [&](std::size_t k) {
     if (constraints.constant[k] == 0) return;
-    sums[0] += std::min(0, std::ilogb(constraints.constant[k]));
+    sums[0] += constraints.constant[k] < 1 ? std::ilogb(constraints.constant[k]) : 0;
     sums[1] += 1;
   });
   tree.comm().sum(sums);
@@ -65,18 +65,21 @@ class Importance {
     }
   }
 
-  /// Calls `visit(constraint, variable, term)`.
-  template <class Visit>
-  void for_each_term(const Node& node, bool borders_only, Visit visit) const {
+  /// Calls `visit(constraint, variable, term)`. It may leave out the variables that fail `wanted`.
+  template <class Wanted, class Visit>
+  void for_each_term(const Node& node, bool borders_only, Wanted wanted, Visit visit) const {
     const double* variables = constraints_.variables.data();
-    const auto by_rows = [&](std::size_t i, std::size_t j, double value) {
-      visit(i, j, std::abs(value * variables[j]));
-    };
-    const auto by_columns = [&](std::size_t i, std::size_t j, double value) {
-      visit(j, i, std::abs(value * variables[i]));
-    };
-    constraints_.axis == Axis::rows ? for_each_entry(tree_, node, by_rows, borders_only)
-                                    : for_each_entry(tree_, node, by_columns, borders_only);
+    if (constraints_.axis == Axis::rows) {
+      return for_each_entry(tree_, node, borders_only, wanted,
+                            [&](std::size_t i, std::size_t j, double value) {
+                              visit(i, j, std::abs(value * variables[j]));
+                            });
+    }
+    for_each_entry(
+        tree_, node, borders_only, [](std::size_t /*column*/) { return true; },
+        [&](std::size_t i, std::size_t j, double value) {
+          visit(j, i, std::abs(value * variables[i]));
+        });
   }
 
   /// Up the tree and down again in turn, each node until it is settled.
@@ -86,16 +89,18 @@ class Importance {
       bool grew = false;
       for (std::size_t k = 0; k < nodes.size(); ++k) {
         const Node& node = nodes[sweep % 2 == 1 ? k : nodes.size() - 1 - k];
-        if (!node.owned) continue;
         // Only its parent can unsettle a leaf.
-        const bool settled = sweep > 0 && node.leaf && !pass_to_variables(node, true) &&
-                             !pass_to_constraints(node, true);
-        if (settled) continue;
-        grew |= sweep > 0 && node.leaf;
+        const bool borders_first = sweep > 0 && node.leaf;
+        if (!node.owned ||
+            (borders_first && !pass_to_variables(node, true) && !pass_to_constraints(node, true)))
+          continue;
+        grew |= borders_first;
         for (int round = 0; round < kMostSweeps; ++round) {
-          grew |= pass_to_variables(node, false);
-          if (!pass_to_constraints(node, false)) break;
-          grew = true;
+          const bool variables_grew = pass_to_variables(node, false);
+          const bool constraints_grew =
+              (round == 0 || variables_grew) && pass_to_constraints(node, false);
+          grew |= variables_grew || constraints_grew;
+          if (!constraints_grew) break;
         }
       }
       max_shared(tree_, constraints_.axis, of_constraints);
@@ -111,7 +116,10 @@ class Importance {
   /// A balanced constraint's size is twice the largest that a term can be.
   bool pass_to_variables(const Node& node, bool borders_only) {
     bool grew = false;
-    for_each_term(node, borders_only,
+    const auto can_grow = [&](std::size_t variable) {
+      return constraints_.variables[variable] != 0 && kMarkedGrowth * of_variables[variable] < 1;
+    };
+    for_each_term(node, borders_only, can_grow,
                   [&](std::size_t constraint, std::size_t variable, double term) {
                     const double size = constraints_.size[constraint];
                     const double passed = std::min(size, 2 * term) * of_constraints[constraint];
@@ -125,7 +133,8 @@ class Importance {
 
   bool pass_to_constraints(const Node& node, bool borders_only) {
     bool grew = false;
-    for_each_term(node, borders_only,
+    const auto matters = [&](std::size_t variable) { return of_variables[variable] > 0; };
+    for_each_term(node, borders_only, matters,
                   [&](std::size_t constraint, std::size_t variable, double /*term*/) {
                     if (of_variables[variable] <= kMarkedGrowth * of_constraints[constraint])
                       return;
@@ -173,21 +182,19 @@ Blame reliance_on_violations(const Tree& tree, Constraints constraints, double t
   const double level = note_violations([&](std::size_t k) { return importance.of_constraints[k]; });
   const double hidden = kVisible * std::max(level, std::numeric_limits<double>::epsilon());
   const double suspect = level > kRoundingLevel ? kInfinity : tiny;
-  bool has_suspects = false;
-  for (std::size_t k = 0; k < constraints.variables.size(); ++k) {
-    has_suspects |= importance.of_variables[k] > 0 && std::abs(constraints.variables[k]) < suspect;
-  }
+  const auto is_suspect = [&](std::size_t variable) {
+    return importance.of_variables[variable] > 0 &&
+           std::abs(constraints.variables[variable]) < suspect;
+  };
+  const auto note_if_hidden = [&](std::size_t constraint, std::size_t variable, double term) {
+    if (term < hidden * size[constraint] && -violation[constraint] < kBinding * size[constraint] &&
+        is_suspect(variable)) {
+      note(importance.of_variables[variable] / kTolerancesThatMatter, other_axis(constraints.axis),
+           variable);
+    }
+  };
   for (const Node& node : tree.nodes()) {
-    if (!node.owned || !has_suspects) continue;
-    importance.for_each_term(node, false,
-                             [&](std::size_t constraint, std::size_t variable, double term) {
-                               if (term < hidden * size[constraint] &&
-                                   -violation[constraint] < kBinding * size[constraint] &&
-                                   std::abs(constraints.variables[variable]) < suspect) {
-                                 note(importance.of_variables[variable] / kTolerancesThatMatter,
-                                      other_axis(constraints.axis), variable);
-                               }
-                             });
+    if (node.owned) importance.for_each_term(node, false, is_suspect, note_if_hidden);
   }
   blame.error = tree.comm().max(blame.own_error);
   return blame;
