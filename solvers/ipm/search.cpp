@@ -55,6 +55,7 @@ LpSolution Search::run(const std::function<bool()>& arrived, Effort effort, cons
       return solution(*stop, fmt::format("stopped after {} iterations", iterations_));
     }
     if (method_ && iterations_ >= options_.max_iterations) {
+      if (doubted && proves_no_optimum(Effort::full)) return proof;
       return solution(LpStatus::iteration_limit,
                       fmt::format("no optimum after {} iterations", iterations_));
     }

@@ -13,9 +13,26 @@ namespace {
 constexpr double kStartingDelta = 1e-8;
 /// A bound this many times the largest x away does not move the other entries.
 constexpr double kNearBound = 10;
+/// Of a penalty to the geometric mean of the costs.
+constexpr double kPenaltyRatio = 100;
 
-/// With D = 1 / weight.
-void solve_least_squares(LinearSolver& solver, Point& point) {
+/// The cost over its weight beyond which a column is taken for a penalty.
+double penalty_threshold(const LaidOutLp& lp) {
+  std::array<double, 2> sums{};
+  for (std::size_t k = 0; k < lp.chunks(); ++k) {
+    for_each_in(lp.shape(k).columns, [&, c = lp.c.data() + lp.first_column(k)](
+                                         std::size_t j, double weight, double share) {
+      if (c[j] == 0) return;
+      sums[0] += share * std::ilogb(c[j] / weight);
+      sums[1] += share;
+    });
+  }
+  lp.comm().sum(sums);
+  return kPenaltyRatio * std::exp2(sums[0] / std::max(1.0, sums[1]));
+}
+
+/// With D = 1 / weight, and no cost above `penalty` times its weight.
+void solve_least_squares(LinearSolver& solver, double penalty, Point& point) {
   const LaidOutLp& lp = point.lp;
   for (const bool primal : {true, false}) {
     const auto fill = [&](std::size_t k, const ChunkVectors& vectors) {
@@ -24,6 +41,11 @@ void solve_least_squares(LinearSolver& solver, Point& point) {
       lp.kernels.weigh(own.shape.columns, 1, -1, 0, nullptr, vectors.d);
       lp.kernels.weigh(own.shape.columns, primal ? 0 : 1, 0, 0, primal ? nullptr : own.c,
                        vectors.f);
+      if (!primal && penalty < kInfinity) {
+        for_each_in(own.shape.pairs, [&](std::size_t j, double weight, double /*share*/) {
+          vectors.f[j] = std::min(vectors.f[j], penalty * weight);
+        });
+      }
       if (vectors.g != nullptr)
         lp.kernels.weigh(own.shape.rows, primal ? 1 : 0, 0, 0, primal ? own.b : nullptr, vectors.g);
       if (vectors.delta != nullptr)
@@ -67,7 +89,7 @@ void for_each_bound(Point& point, Visit visit) {
 }
 
 /// Returns the sizes that it leaves the columns with.
-StartingSizes move_inside(Magnification magnified, Point& point) {
+StartingSizes move_inside(Magnification magnified, double penalty, Point& point) {
   const LaidOutLp& lp = point.lp;
   std::array<double, 3> worst{};  // -x, -z / weight, and |c| / weight
   // Without the first lift: 1, weight, x z, weight x, and z; then the last three for the columns.
@@ -81,7 +103,7 @@ StartingSizes move_inside(Magnification magnified, Point& point) {
     sums[3] += share * weight * x;
     sums[4] += share * z;
     if (!is_column) return;
-    const double cost = std::abs(lp.c[&x - point.x.data()]);
+    const double cost = std::abs(std::min(lp.c[&x - point.x.data()], penalty * weight));
     if (cost > worst[2] * weight) worst[2] = cost / weight;
     sums[5] += share * weight;
     sums[6] += share * weight * x;
@@ -118,7 +140,10 @@ StartingSizes move_inside(Magnification magnified, Point& point) {
 }  // namespace
 
 StartingSizes find_starting_point(Magnification magnified, LinearSolver& solver, Point& point) {
-  solve_least_squares(solver, point);
+  // A large z at the start stays in y wherever that is not unique, and costs digits. So the last
+  // resort starts as if no penalty will be paid.
+  const double penalty = solver.is_precise() ? penalty_threshold(point.lp) : kInfinity;
+  solve_least_squares(solver, penalty, point);
   const double near = kNearBound * (1 + max_norm(point.lp.layout.tree(), point.x));
   std::vector<double> beyond;
   beyond.reserve(point.s.size());
@@ -133,11 +158,19 @@ StartingSizes find_starting_point(Magnification magnified, LinearSolver& solver,
   for (std::size_t k = 0; k < point.lp.chunks(); ++k) {
     point.lp.kernels.weigh(point.lp.shape(k).free, 0, 0, 0, nullptr, point.chunk(k).z);
   }
-  const StartingSizes sizes = move_inside(magnified, point);
+  const StartingSizes sizes = move_inside(magnified, penalty, point);
   for (std::size_t k = 0; k < beyond.size(); ++k) {
     const double whole = std::max(point.s[k], std::min(point.s[k], 10 * near) + beyond[k]);
     point.w[k] *= point.s[k] / whole;
     point.s[k] = whole;
+  }
+  for (std::size_t k = 0; k < point.lp.chunks() && penalty < kInfinity; ++k) {
+    const ChunkPoint own = point.chunk(k);
+    for_each_in(own.shape.pairs, [&](std::size_t j, double weight, double /*share*/) {
+      const double whole = own.z[j] + std::max(0.0, own.c[j] - penalty * weight);
+      own.x[j] *= own.z[j] / whole;
+      own.z[j] = whole;
+    });
   }
   return sizes;
 }
