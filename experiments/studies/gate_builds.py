@@ -36,7 +36,7 @@ FAULTS = (
           r"void Team::sum\(std::span<double> (\w+)\) const \{",
           r"\g<0> if (faults::sum_on_one_rank(comm_, ranks_, \1)) return;"),
     Patch("solvers/ipm/step/predictor_corrector.cpp", "faults.hpp",
-          r"::advance\(StepLengths (\w+)[^{;]*\{", r"\g<0> faults::shorten(\1);"),
+          r"::advance\(Direction\* \w+, StepLengths (\w+)[^{;]*\{", r"\g<0> faults::shorten(\1);"),
 )
 
 
@@ -61,5 +61,6 @@ def build_copy(program: Path, copy: Path, patches: Sequence[Patch] = ()) -> Path
     run(["cmake", "-S", copy, "-B", copy / "build", "-G", "Ninja", *settings,
          "-DBQBENCH_TESTS=OFF"])
     run(["cmake", "--build", copy / "build", "--target", "bqbench", "--parallel",
-         str(len(os.sched_getaffinity(0)))], {"CCACHE_BASEDIR": str(copy)})
+         str(len(os.sched_getaffinity(0)))], {
+  "CCACHE_BASEDIR" : str(copy)})
     return copy / "build/bin/bqbench"

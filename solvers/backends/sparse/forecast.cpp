@@ -35,10 +35,17 @@ double seconds_of(double nodes, double flops, double entries, double terms, doub
 Prediction predict_by_analysis(const Tree& tree, const Census& census) {
   const Analysis analysis(tree, {memory_check(tree.comm())});
   std::vector<double> nodes(analysis.fronts().size());
+  // The other back-ends' predictions count a shared node once, and not for each holder.
+  double held = 1;
+  double owned = 1;
   for (int i = 0; i < std::ssize(tree.nodes()); ++i) {
+    const Front& front = analysis.front(i);
+    const auto entries = static_cast<double>(front.panels.held_entries);
     nodes[analysis.front_index(i)] += tree.node(i).owned ? 1 : 0;
+    held += entries;
+    owned += tree.node(i).owned || front.deal ? entries : 0;
   }
-  std::array<double, 3> sums{0, analysis.bytes(), 0};
+  std::array<double, 3> sums{0, analysis.bytes() * owned / held, 0};
   auto& [flops, bytes, seconds] = sums;
   for (std::size_t k = 0; k < nodes.size(); ++k) {
     if (nodes[k] == 0) continue;
