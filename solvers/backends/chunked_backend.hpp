@@ -23,6 +23,8 @@ struct Chunk {
   std::vector<int> nodes = {};  ///< indices into `Tree::nodes()`, batch by batch
   std::size_t rows = 0;
   std::size_t columns = 0;
+  /// All of dx is computed as D (A^T dy - f), so that equation needs no check.
+  bool dx_follows_dy = false;
 
   [[nodiscard]] int node_in(std::size_t slot) const {
     return nodes[nodes[slot] == kFiller ? slot - slot % lanes : slot];

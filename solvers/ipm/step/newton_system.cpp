@@ -115,11 +115,12 @@ void NewtonSystem::note_errors(std::size_t chunk, const Check& check, const Chun
     std::fill_n(g_.data(), sizes.rows, 0.0);
     std::fill_n(own.f, sizes.columns, 0.0);
   }
+  const bool columns = check.columns && !(sizes.dx_follows_dy && check.errors == nullptr);
   const double* dy = check.steps + lp_.c.size();
-  lp_.a.subtract(chunk, {check.steps, check.columns ? dy : nullptr}, g_.data(), own.f);
+  lp_.a.subtract(chunk, {check.steps, columns ? dy : nullptr}, g_.data(), own.f);
   lp_.kernels.note_row_errors(shape, diagonal_.delta, dy + lp_.first_row(chunk), g_.data(), slopes);
   lp_.kernels.note_column_errors(shape, own.d, check.steps + lp_.first_column(chunk),
-                                 check.columns ? own.f : nullptr, slopes);
+                                 columns ? own.f : nullptr, slopes);
   if (check.errors == nullptr) return;
   lp_.kernels.weigh(shape.columns, 1 / check.units.columns, 0, 0, own.f,
                     check.errors + lp_.first_column(chunk));

@@ -82,30 +82,35 @@ class Importance {
         });
   }
 
-  /// Up the tree and down again in turn, each node until it is settled.
+  /// Up the tree and down again in turn, until no node has news for another.
   void spread() {
     const std::span<const Node> nodes = tree_.nodes();
+    std::vector<int> visited(nodes.size(), -1);
+    std::vector<int> changed(nodes.size(), 0);
+    int now = 0;
     for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
-      bool grew = false;
-      for (std::size_t k = 0; k < nodes.size(); ++k) {
-        const Node& node = nodes[sweep % 2 == 1 ? k : nodes.size() - 1 - k];
-        // Only its parent can unsettle a leaf.
-        const bool borders_first = sweep > 0 && node.leaf;
-        if (!node.owned ||
-            (borders_first && !pass_to_variables(node, true) && !pass_to_constraints(node, true)))
+      const int start = now;
+      for (std::size_t turn = 0; turn < nodes.size(); ++turn) {
+        const std::size_t k = sweep % 2 == 1 ? turn : nodes.size() - 1 - turn;
+        const Node& node = nodes[k];
+        const bool own_news = changed[k] > visited[k];
+        if (!node.owned || !(own_news || (node.parent >= 0 && changed[node.parent] > visited[k])))
           continue;
-        grew |= borders_first;
-        for (int round = 0; round < kMostSweeps; ++round) {
-          const bool variables_grew = pass_to_variables(node, false);
-          const bool constraints_grew =
-              (round == 0 || variables_grew) && pass_to_constraints(node, false);
-          grew |= variables_grew || constraints_grew;
-          if (!constraints_grew) break;
-        }
+        reached_parent_ = false;
+        bool grew = !own_news && pass_on(node, true);
+        if (own_news || grew) grew |= settle(node);
+        if (grew || reached_parent_) ++now;
+        if (grew) changed[k] = now;
+        if (reached_parent_) changed[node.parent] = now;
+        visited[k] = now;
       }
       max_shared(tree_, constraints_.axis, of_constraints);
       max_shared(tree_, other_axis(constraints_.axis), of_variables);
-      if (tree_.comm().max(grew ? 1 : 0) == 0) return;
+      if (tree_.comm().max(now > start ? 1 : 0) == 0) return;
+      for (const Wave& wave : tree_.waves()) {
+        if (wave.shared())
+          std::fill(changed.begin() + wave.first, changed.begin() + wave.last, ++now);
+      }
     }
   }
 
@@ -113,6 +118,21 @@ class Importance {
   std::vector<double> of_variables;
 
  private:
+  bool pass_on(const Node& node, bool borders_only) {
+    const bool variables_grew = pass_to_variables(node, borders_only);
+    return pass_to_constraints(node, borders_only) || variables_grew;
+  }
+
+  /// True if anything grew. Variables that have not grown have nothing new to pass on.
+  bool settle(const Node& node) {
+    bool grew = pass_to_variables(node, false);
+    for (int round = 0; round < kMostSweeps && pass_to_constraints(node, false); ++round) {
+      grew = true;
+      if (!pass_to_variables(node, false)) break;
+    }
+    return grew;
+  }
+
   /// A balanced constraint's size is twice the largest that a term can be.
   bool pass_to_variables(const Node& node, bool borders_only) {
     bool grew = false;
@@ -126,6 +146,7 @@ class Importance {
                     if (passed <= std::max(least_, kMarkedGrowth * of_variables[variable]) * size)
                       return;
                     of_variables[variable] = passed / size;
+                    reached_parent_ |= variable < offset(node, other_axis(constraints_.axis));
                     grew = true;
                   });
     return grew;
@@ -139,6 +160,7 @@ class Importance {
                     if (of_variables[variable] <= kMarkedGrowth * of_constraints[constraint])
                       return;
                     of_constraints[constraint] = of_variables[variable];
+                    reached_parent_ |= constraint < offset(node, constraints_.axis);
                     grew = true;
                   });
     return grew;
@@ -147,6 +169,7 @@ class Importance {
   const Tree& tree_;
   const Constraints& constraints_;
   double least_;
+  bool reached_parent_ = false;  // whose entries come before its children's
 };
 
 }  // namespace

@@ -108,6 +108,7 @@ void Schedule::cut_into_chunks(Group& group) {
                                                                                  : index);
       }
     }
+    chunk.dx_follows_dy = group.batches.front().front->unknowns.true_column_positions().empty();
     chunk.rows = chunk.nodes.size() * node.rows();
     chunk.columns = chunk.nodes.size() * node.columns();
   }
