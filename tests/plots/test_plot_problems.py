@@ -7,7 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from synthetic import record, result, solve
 
 from bqbench_plots import trend
-from bqbench_plots.compare import own, problems, report
+from bqbench_plots.compare import own, problem_tables, problems, report
 from bqbench_plots.render import figure
 
 
@@ -48,6 +48,11 @@ def test_the_users_problems_have_a_profile(study):
                for place, backend in enumerate(("bq-sparse", "cholmod-kkt", "mumps", "mine"))]
     page = report.html(study(result(records, "smps")), [])
     assert "Dolan-Moré profile" in page and "two back-ends" not in page
+
+
+def test_a_rule_parts_the_heading_of_the_means_from_their_rows(study):
+    held = problems.of(study(result([], "problems", [run("auto", "a", 1), run("highs", "a", 2)])))
+    assert "worst ratio & on \\\\\n\\hline\nauto & " in problem_tables.latex(held)
 
 
 def test_a_back_end_is_not_ranked_against_itself(study):

@@ -141,9 +141,11 @@ def as_latex(table: Table) -> str:
              rf"\caption{{{latex_text(table.title)}}}",
              rf"\begin{{tabular}}{{{columns}}}", r"\hline", line(table.header)]
     for index, row in enumerate(table.rows):
+        if index == 0 or table.starts_group(index):
+            lines.append(r"\hline")
         if table.starts_group(index):
             heading = latex_text(row.group)
-            lines += [r"\hline", rf"\multicolumn{{{len(columns)}}}{{l}}{{\textbf{{{heading}}}}} \\"]
+            lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\textbf{{{heading}}}}} \\")
         lines.append(line([cell.text for cell in row.cells], italic=bool(row.flag)))
     lines += [r"\hline", r"\end{tabular}", r"\par\smallskip\raggedright"]
     lines += [latex_text(note) + r"\par" for note in table.notes]
