@@ -14,10 +14,6 @@ inline constexpr double kScalingSlack = 1e3;
 /// Watches the iterates for signs that they will not arrive.
 class Progress {
  public:
-  /// Iterations without progress that raise doubt, and that end the search.
-  static constexpr int kDoubtAfter = 12;
-  static constexpr int kGiveUpAfter = 20;
-
   Progress(const Iteration& start, double constant)
       : constant_(constant), first_size_(objective_size(start) + start.mu) {}
 
@@ -51,6 +47,9 @@ class Progress {
   }
 
  private:
+  /// Iterations without progress that raise doubt, and that end the search.
+  static constexpr int kDoubtAfter = 12;
+  static constexpr int kGiveUpAfter = 20;
   static constexpr int kMostThrows = 2;
   static constexpr int kJammedAfter = 4;
   static constexpr double kJammedStep = 0.1;

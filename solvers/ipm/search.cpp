@@ -76,7 +76,7 @@ LpSolution Search::run(const std::function<bool()>& arrived, Effort effort, cons
         method_ ? step() : start();
         continue;
       }
-      failure = fmt::format("no progress in the last {} iterations", Progress::kGiveUpAfter);
+      failure = "the steps make no more progress";
     } catch (const Breakdown& breakdown) {
       if (mended(breakdown, true)) continue;
     } catch (const NumericalFailure& inaccuracy) {

@@ -1,5 +1,6 @@
 """LPs whose scale tempts a solver to a false verdict. The right values are HiGHS's and Clp's."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -27,9 +28,9 @@ def expect(program, right, *words):
     has_optimum = not isinstance(right, str)
     program("solve", *words, "--quiet", "--out", "out.json", status=0 if has_optimum else 1)
     result = json.loads((program.folder / "out.json").read_text())
-    assert result["status"] == ("optimal" if has_optimum else right)
+    assert result["status"] == ("optimal" if has_optimum else right), words
     if has_optimum:
-        assert result["objective"] == pytest.approx(right, rel=1e-6, abs=1e-6)
+        assert result["objective"] == pytest.approx(right, rel=1e-6, abs=1e-6), words
 
 
 @pytest.mark.parametrize("name", RIGHT)
@@ -48,3 +49,16 @@ def test_postsolve_magnifies_no_value(program):
     lines = (program.folder / "x.csv").read_text().splitlines()
     place = lines[0].split(",").index("value")
     assert max(abs(float(line.split(",")[place])) for line in lines[1:]) < 1e9
+
+
+def test_netlib(program, source):
+    folder = source.parent / "shared/netlib"
+    if not folder.exists():
+        pytest.skip("../shared/netlib is not here")
+    with open(folder / "optima.tsv") as table:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    assert len(rows) == 120
+    for row in rows:
+        if "cplex2" not in row["file"]:  # it is feasible to within the tolerance
+            right = row["optimum"] if row["optimum"].isalpha() else float(row["optimum"])
+            expect(program, right, folder / row["file"])
