@@ -120,7 +120,8 @@ std::string format_solve(const Solve& solve) {
                               ? fmt::format("{} of {}", on, printable(solve.id.platform->name))
                               : fmt::format("{} to read, {}", format_seconds(seconds.read), on)});
   if (const auto& parts = solve.usage.breakdown; parts && ranks > 1) {
-    const double percent = 100 / seconds.solve;
+    const double percent =
+        100 / (parts->arithmetic + parts->imbalance + parts->root + parts->messages);
     rows.push_back(
         {"spent on",
          fmt::format("arithmetic {:.0f}%, imbalance {:.0f}%, the root {:.0f}%, messages {:.0f}%",

@@ -13,11 +13,12 @@ bool is_backend(const std::string& name) {
 
 std::vector<std::string> backends_of(const Settings& sweep, const std::string& fallback) {
   const bool solves = sweep.flag("solve");
+  const Registry& known = program_backends();  // a plug-in that fails is no fault of --backend
   std::vector<std::string> names;
   for (const std::string& name : sweep.list("backend", {fallback})) {
     if (name == "all") {
       if (solves) names.emplace_back(kAutomaticBackend);
-      for (const BackendInfo& info : program_backends().all()) names.push_back(info.name);
+      for (const BackendInfo& info : known.all()) names.push_back(info.name);
     } else {
       names.push_back(sweep.blame("backend", [&] {
         std::string found = solver_info(name).name;

@@ -83,6 +83,9 @@ Paths find_problem_files(std::span<const std::filesystem::path> given, bool flat
   if (flat && given.size() != 1) {
     throw InputError(fmt::format("a plain LP is one file, but {} were given", given.size()));
   }
+  if (flat && !std::filesystem::exists(given[0])) {
+    throw InputError(given[0].string() + ": no such file; --flat and --dec take one plain LP");
+  }
   if (flat || (given.size() == 1 && smps::stands_alone(given[0]))) return {given[0]};
   const SmpsFiles files = find_smps_files(given, notes);
   return {files.core, files.time, files.stoch};
