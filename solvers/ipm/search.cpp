@@ -148,7 +148,8 @@ bool Search::start_again() {
   const bool precisely = backends_.size() == 1;
   if (precisely && !backends_.back().extends_precision) return false;
   if (method_) method_->release_directions();
-  auto fresh = std::make_unique<Prepared>(problem_, options_.presolve);
+  // A shift to a negative bound would leave a value near 0 no digits to be precise with.
+  auto fresh = std::make_unique<Prepared>(problem_, options_.presolve, precisely ? 0 : kFarBound);
   if (precisely) {
     std::unique_ptr<AugmentedBackend> precise = precise_backend(fresh->form.tree);
     if (!precise) return false;

@@ -50,8 +50,8 @@ class Search {
   /// The problem on its way to the method. The vectors wait for the solver to say how to lay them
   /// out.
   struct Prepared {
-    Prepared(const Problem& problem, bool with_presolve)
-        : presolve(problem, with_presolve), form(presolve.reduced()) {}
+    Prepared(const Problem& problem, bool with_presolve, double far_bound = kFarBound)
+        : presolve(problem, with_presolve), form(presolve.reduced(), far_bound) {}
 
     Presolve presolve;
     StandardForm form;

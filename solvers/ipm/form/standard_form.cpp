@@ -15,8 +15,8 @@ constexpr double kRemoteLimit = 1e4;
 constexpr double kImpossibleWeight = 1e-2;
 constexpr double kLeastWeight = 1e-12;
 
-double shift_of(double lower, double upper) {
-  if (lower > -kFarBound) return lower;
+double shift_of(double lower, double upper, double far_bound) {
+  if (lower >= -far_bound) return lower;
   return std::min(upper, 0.0);
 }
 
@@ -54,12 +54,12 @@ StandardForm::Selection StandardForm::select(const Problem& problem) {
   return selection;
 }
 
-StandardForm::StandardForm(const Problem& problem)
+StandardForm::StandardForm(const Problem& problem, double far_bound)
     : original_(problem.tree),
       selection_(select(problem)),
       tree(scaled_with_slacks(*original_, selection_.scaling, selection_.slack)),
       constant(problem.constant) {
-  shift(problem);
+  shift(problem, far_bound);
   remote_limit_ = kRemoteLimit * largest_demand(problem);
   weights.reserve(tree.nodes().size());
   for (const Node& node : tree.nodes()) {
@@ -69,12 +69,13 @@ StandardForm::StandardForm(const Problem& problem)
   }
 }
 
-void StandardForm::shift(const Problem& problem) {
-  const auto is_zero = [](double lower, double upper) { return shift_of(lower, upper) == 0; };
+void StandardForm::shift(const Problem& problem, double far_bound) {
+  const auto origin = [&](double lower, double upper) { return shift_of(lower, upper, far_bound); };
+  const auto is_zero = [&](double lower, double upper) { return origin(lower, upper) == 0; };
   const bool none = std::ranges::equal(problem.lower, problem.upper, is_zero);
   if (original_->comm().min(none ? 1 : 0) > 0) return;
   shift_.resize(problem.lower.size());
-  std::ranges::transform(problem.lower, problem.upper, shift_.begin(), shift_of);
+  std::ranges::transform(problem.lower, problem.upper, shift_.begin(), origin);
   constant += dot(*original_, Axis::columns, problem.cost, shift_);
   activity_.resize(original_->rows());
   TreeProduct(*original_).multiply(shift_, activity_);

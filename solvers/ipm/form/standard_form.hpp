@@ -21,8 +21,8 @@ inline constexpr double kFarBound = 1e6;
 /// right for its whole stage. It holds A; `LaidOutLp` gets the vectors from it.
 class StandardForm {
  public:
-  /// Collective. `problem.tree` must outlive the form.
-  explicit StandardForm(const Problem& problem);
+  /// Collective. `problem.tree` must outlive the form. No column is shifted to below -`far_bound`.
+  explicit StandardForm(const Problem& problem, double far_bound = kFarBound);
 
   /// Where a node's vectors go: entry k to k `stride`.
   struct NodeVectors {
@@ -53,7 +53,7 @@ class StandardForm {
   static Selection select(const Problem& problem);
   void add_unscaled(const Layout& layout, Axis axis, std::span<const double> own,
                     std::span<double> result) const;
-  void shift(const Problem& problem);
+  void shift(const Problem& problem, double far_bound);
   [[nodiscard]] double largest_demand(const Problem& problem) const;
 
   const Tree* original_;

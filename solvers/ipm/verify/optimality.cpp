@@ -20,6 +20,9 @@ constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 constexpr double kRounding = 8 * kEpsilon;
 /// The same for the residuals in norm, which are measured against b and c and not the terms.
 constexpr double kRoundingInNorm = 1e-12;
+/// However large the values are, a row is not met if it misses by this many tolerances and by more
+/// than rounding.
+constexpr double kLargestDivisor = 1e5;
 /// An error in a multiplier, times the distance to a bound this much beyond its value, would swamp
 /// the gap. Such a bound counts as absent, so its multiplier as a residual.
 constexpr double kRemoteBound = 1e6;
@@ -49,6 +52,9 @@ struct Side {
     }
   }
   Blame thoroughly(const Tree& tree, double tolerance) {
+    if (constraints.axis == Axis::rows) {
+      in_norm.error = std::max(in_norm.error, tree.comm().max(in_norm.own_error) / kLargestDivisor);
+    }
     if (!(in_norm.error <= tolerance)) return in_norm;
     const Blame reliance = reliance_on_violations(tree, std::move(constraints), tolerance);
     return reliance.error > in_norm.error ? reliance : in_norm;

@@ -28,6 +28,8 @@ constexpr double kVisible = 30;
 /// A relative violation that double precision leaves. It hides only variables that are themselves
 /// as small, since no solver can tell a tiny entry from none.
 constexpr double kRoundingLevel = 1e-13;
+/// An entry this small is taken for noise, and passes no importance to its constraint.
+constexpr double kNoiseEntry = 1e-12;
 /// A relative slack that still counts as binding.
 constexpr double kBinding = 1e-4;
 /// A constant this far below the typical one matters less, as it may be noise.
@@ -156,9 +158,11 @@ class Importance {
     bool grew = false;
     const auto matters = [&](std::size_t variable) { return of_variables[variable] > 0; };
     for_each_term(node, borders_only, matters,
-                  [&](std::size_t constraint, std::size_t variable, double /*term*/) {
-                    if (of_variables[variable] <= kMarkedGrowth * of_constraints[constraint])
+                  [&](std::size_t constraint, std::size_t variable, double term) {
+                    if (of_variables[variable] <= kMarkedGrowth * of_constraints[constraint] ||
+                        term < kNoiseEntry * std::abs(constraints_.variables[variable])) {
                       return;
+                    }
                     of_constraints[constraint] = of_variables[variable];
                     reached_parent_ |= constraint < offset(node, constraints_.axis);
                     grew = true;

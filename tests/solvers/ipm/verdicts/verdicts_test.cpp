@@ -122,6 +122,31 @@ TEST(Verdicts, WhereNothingIsProvedTheScaleAtFaultIsNamed) {
   EXPECT_THAT(solution.reason, HasSubstr("row on of node 0 has numbers from 1.0e+00 to 1.0e+18"));
 }
 
+LpSolution solve_draft(const NodeDraft& draft) {
+  const LinearProgram lp = one_node(draft);
+  return solve_lp(lp, default_backends(builtin_backends(), lp.tree), {.presolve = false});
+}
+
+TEST(Verdicts, LargeValuesHideNoSmallInfeasibility) {
+  NodeDraft draft;
+  for (const double upper : {kNone, kNone, 0.5}) draft.column(1, 0, upper);
+  draft.row(-kNone, 1e8, {{0, 1}, {1, 1}});
+  draft.row(1e8 + 1, kNone, {{0, 1}, {1, 1}, {2, 1}});
+  draft.row(0, 0, {{0, 1}, {1, -1}});
+  EXPECT_EQ(solve_draft(draft).status, LpStatus::infeasible);
+}
+
+TEST(Verdicts, AnEquationOfNoiseIsNoObstacle) {
+  NodeDraft draft;
+  draft.column(-1);
+  draft.column(0, -50);
+  draft.row(0, 0, {{0, 2e-16}, {1, -1}});
+  draft.row(-kNone, 4, {{0, 3}, {1, 1}});
+  const LpSolution solution = solve_draft(draft);
+  EXPECT_EQ(solution.status, LpStatus::optimal) << solution.reason;
+  EXPECT_NEAR(solution.objective, -4.0 / 3, 1e-7);
+}
+
 TEST(Verdicts, AnotherSolversAnswerIsMeasured) {
   const LinearProgram lp = closed_switch(10);
   EXPECT_EQ(verify_solution(lp, {0, 1, 0, 1}, {-500, 501, -50, 50}).status, LpStatus::optimal);
