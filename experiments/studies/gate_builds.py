@@ -61,6 +61,5 @@ def build_copy(program: Path, copy: Path, patches: Sequence[Patch] = ()) -> Path
     run(["cmake", "-S", copy, "-B", copy / "build", "-G", "Ninja", *settings,
          "-DBQBENCH_TESTS=OFF"])
     run(["cmake", "--build", copy / "build", "--target", "bqbench", "--parallel",
-         str(len(os.sched_getaffinity(0)))], {
-  "CCACHE_BASEDIR" : str(copy)})
+         str(len(os.sched_getaffinity(0)))], {"CCACHE_BASEDIR": str(copy)})
     return copy / "build/bin/bqbench"
