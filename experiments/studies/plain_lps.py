@@ -1,19 +1,14 @@
-"""Times plain LPs, with the search for their tree: against HiGHS, as the scenarios grow tenfold,
-and against the SMPS files that they were exported from. Each time is the least of its rounds."""
+"""Times plain LPs, with the search for their tree: as the scenarios grow tenfold, and against
+the SMPS files that they were exported from. Each time is the least of its rounds."""
 
 import argparse
-import gzip
-import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 from typing import Iterator, Sequence
 
-from programs import (Findings, Json, Programs, StudyError, progress, relative_error, run_study,
-                      within)
+from programs import Findings, Json, Programs, progress, relative_error, run_study, within
 
-AGAINST_HIGHS = ("pypsa-8.mps.gz", "pypsa-8-cvar.mps.gz", "pypsa-8-cvar.lp.gz", "capped 10")
 GROWING = (("cvar 2000", "cvar 20000"), ("capped 10", "capped 100"))
 EXPORTED = ("fxm/fxm-3-16.sto", "pltexp/pltexpa-5-6.sto", "sg/sgpf5y-6.sto", "semi",
             "storm/stormg2-125.sto", "storm/stormg2-1000.sto", "cargo/4node-8192.sto", "rand",
@@ -21,13 +16,8 @@ EXPORTED = ("fxm/fxm-3-16.sto", "pltexp/pltexpa-5-6.sto", "sg/sgpf5y-6.sto", "se
 
 
 def plain_file(name: str, folder: Path, programs: Programs) -> str:
-    if name.endswith(".gz"):  # which HiGHS may not read
-        file = programs.scratch / name.removesuffix(".gz")
-        file.write_bytes(gzip.decompress((folder / name).read_bytes()))
-    else:
-        file = programs.scratch / f"{name.replace(' ', '-')}.mps"
-        subprocess.run([sys.executable, folder / "linked_model.py", file, *name.split()],
-                       check=True)
+    file = programs.scratch / f"{name.replace(' ', '-')}.mps"
+    subprocess.run([sys.executable, folder / "linked_model.py", file, *name.split()], check=True)
     return str(file)
 
 
@@ -38,31 +28,6 @@ def fastest(problems: Sequence[Sequence[str]], programs: Programs, rounds: int) 
         for own, problem in zip(runs, problems):
             own.append(programs.solve(problem))
     return [min(own, key=lambda run: float(run["seconds"]["solve"])) for own in runs]
-
-
-def highs(file: str, method: str, limit: float, scratch: Path) -> tuple[float, float | None]:
-    """Its seconds without reading, and its optimum if it found one."""
-    if shutil.which("highs") is None:
-        raise StudyError("highs is not on the PATH (conda-forge has it)")
-    text = subprocess.run(["highs", "--solver", method, "--time_limit", str(limit), file],
-                          cwd=scratch, capture_output=True, text=True, check=False).stdout
-    seconds = re.search(r"^HiGHS run time\s*:\s*(\S+)", text, re.MULTILINE)
-    optimum = re.search(r"^Model status\s*: Optimal.*^Objective value\s*:\s*(\S+)", text,
-                        re.MULTILINE | re.DOTALL)
-    if seconds is None:
-        raise StudyError(f"highs failed on {file}:\n{text[-400:]}")
-    return float(seconds[1]), float(optimum[1]) if optimum else None
-
-
-def against_highs(arguments: argparse.Namespace, programs: Programs) -> Iterator[Json]:
-    for name in AGAINST_HIGHS:
-        file = plain_file(name, arguments.shared / "flat", programs)
-        ours, = fastest([[file]], programs, arguments.rounds)
-        simplex, optimum = highs(file, "simplex", 60, programs.scratch)
-        best = min(simplex, highs(file, "ipm", simplex, programs.scratch)[0])
-        yield {"problem": name, "seconds": ours["seconds"]["solve"], "against": "HiGHS",
-               "its seconds": best, "ratio": ours["seconds"]["solve"] / best,
-               "error": relative_error(ours["objective"], optimum)}
 
 
 def growth(arguments: argparse.Namespace, programs: Programs) -> Iterator[Json]:
@@ -88,7 +53,7 @@ def against_smps(arguments: argparse.Namespace, programs: Programs) -> Iterator[
                "reading": plain["seconds"]["read"]}
 
 
-PARTS = {"highs": against_highs, "growth": growth, "smps": against_smps}
+PARTS = {"growth": growth, "smps": against_smps}
 
 
 def study(arguments: argparse.Namespace, programs: Programs) -> Findings:
