@@ -24,8 +24,8 @@ struct DoubleDouble {
   friend DoubleDouble operator-(DoubleDouble a, DoubleDouble b) { return a + -b; }
   friend DoubleDouble operator*(DoubleDouble a, DoubleDouble b) {
     const double product = a.high * b.high;
-    const double low = std::fma(a.high, b.high, -product) + (a.high * b.low + a.low * b.high);
-    return {product + low, low - ((product + low) - product)};
+    const double error = std::fma(a.high, b.high, -product) + (a.high * b.low + a.low * b.high);
+    return {product + error, error - ((product + error) - product)};
   }
   friend DoubleDouble operator/(DoubleDouble a, DoubleDouble b) {
     const double first = a.high / b.high;
